@@ -7,7 +7,7 @@ import type { AttemptRequest } from './request.ts';
 const MAX_SIGN_IN_AGE_S = 10 * 60;
 
 /** Written so that a missing time is not recent. */
-export const isRecent = (token: DecodedIdToken): boolean => Date.now() / 1000 - token.auth_time <= MAX_SIGN_IN_AGE_S;
+const isRecent = (token: DecodedIdToken): boolean => Date.now() / 1000 - token.auth_time <= MAX_SIGN_IN_AGE_S;
 
 export function checkProvider(token: DecodedIdToken, config: Config): void {
   const provider = token.firebase.sign_in_provider;

@@ -1,31 +1,40 @@
 // Runs as soon as the provider has answered a link or a reauthentication, before the page asks for consent. So a cancel
 // or a closed tab leaves no account behind.
-import type { DecodedIdToken } from 'firebase-admin/auth';
+import type { DecodedIdToken, UserRecord } from 'firebase-admin/auth';
 import type { Config } from '../protocol/config.ts';
 import type { DesktopAuthError } from '../protocol/errors.ts';
 import { devicesOf } from '../protocol/owner.ts';
 import { ATTEMPT_LIFETIME_MS } from '../protocol/paths.ts';
 import { authFor, read } from './admin.ts';
 import { passKey, signPass } from './pass.ts';
-import { checkCaller, checkDomain, checkSameUser, isRecent } from './policy.ts';
+import { checkCaller, checkDomain, checkSameUser } from './policy.ts';
 import { countApproval } from './rate-limit.ts';
 import type { AttemptRequest } from './request.ts';
 import { writeNode } from './sign-in-node.ts';
 
-/** Between creating an account and signing it in, blocking functions may run. */
-const SIGN_UP_S = 60;
+/** An older account stays, as nothing proves that it is unused. */
+const MAX_AGE_MS = 60_000;
+/** Auth gives whole seconds, and may note a token a moment after it has made it. */
+const ROUNDING_MS = 1000;
 
-/** The page's word that the user is new is not enough: the account must date from this sign-in, and be unused. */
-async function deleteIfJustCreated(token: DecodedIdToken): Promise<boolean> {
+/**
+ * Whether the account was made a moment ago by the sign-in of `token`, and shows no other use. Its age carries the
+ * proof, since production updates `lastSignInTime` at most every 2 minutes.
+ */
+function isTemporary({ metadata, providerData }: UserRecord, token: DecodedIdToken): boolean {
+  const isYoung = Date.now() - Date.parse(metadata.creationTime) < MAX_AGE_MS;
+  const isUsedSince = [metadata.lastSignInTime, metadata.lastRefreshTime].some(
+    (time) => Date.parse(time ?? '') > token.iat * 1000 + ROUNDING_MS,
+  );
+  const providers = providerData.map(({ providerId }) => providerId).join();
+  return isYoung && !isUsedSince && providers === token.firebase.sign_in_provider;
+}
+
+/** Deletes the account that the page's sign-in made. The page's word that it is new is not enough. */
+async function deleteIfTemporary(token: DecodedIdToken): Promise<boolean> {
   const auth = authFor(token.firebase.tenant);
-  const [{ metadata, providerData }, devices] = await Promise.all([
-    auth.getUser(token.uid),
-    devicesOf(token.uid).then(read),
-  ]);
-  const isOfThisSignIn = Math.abs(token.auth_time - Date.parse(metadata.creationTime) / 1000) <= SIGN_UP_S;
-  const hasOnlyThisProvider =
-    providerData.map(({ providerId }) => providerId).join() === token.firebase.sign_in_provider;
-  if (!isRecent(token) || !isOfThisSignIn || !hasOnlyThisProvider || devices) return false;
+  const [user, devices] = await Promise.all([auth.getUser(token.uid), devicesOf(token.uid).then(read)]);
+  if (devices || !isTemporary(user, token)) return false;
   await auth.deleteUser(token.uid);
   return true;
 }
@@ -35,7 +44,7 @@ export async function prepare(request: AttemptRequest, token: DecodedIdToken, co
   const { id, result } = request;
   const mismatch = await checkSameUser(token, request).catch((error: DesktopAuthError) => error);
   const isWanted = request.account && !mismatch;
-  const deleted = !isWanted && result?.isNewUser === true && (await deleteIfJustCreated(token));
+  const deleted = !isWanted && result?.isNewUser === true && (await deleteIfTemporary(token));
   if (deleted) onDeleted();
   checkCaller(token, config);
   if (mismatch) {

@@ -1,9 +1,11 @@
-import { GoogleAuthProvider, OAuthProvider, signInAnonymously } from 'firebase/auth';
+import { GoogleAuthProvider, OAuthProvider, signInAnonymously, signInWithCredential } from 'firebase/auth';
+import { decodeJwt } from 'jose';
 import { expect, test, vi } from 'vitest';
 import { linkWithBrowser, reauthenticateWithBrowser, signInWithBrowser } from '../../desktop/node/index.ts';
+import { PROJECT } from '../../emulator/addresses.ts';
 import { approveSignIn } from '../../emulator/testing.ts';
 import { claimOf, deviceIds, guest, passwordUser, startLink, startReauthentication } from '../support/account.js';
-import { account, approve, newEmail, newLink, post, uidOf, updateAccount, write } from '../support/backend.js';
+import { account, approve, authApi, newEmail, newLink, post, uidOf, updateAccount, write } from '../support/backend.js';
 import { desktop, newAuth, startSignIn } from '../support/client.js';
 import { site } from '../support/servers.js';
 
@@ -106,15 +108,39 @@ test('a removed device is signed out in place of linking', async () => {
   expect(auth.currentUser).toBeNull();
 });
 
+/** Refreshes the user's token until Auth has noted a time after that of `idToken`. */
+const refreshLater = ({ uid, idToken }, { currentUser }) =>
+  vi.waitUntil(async () => {
+    await currentUser.getIdToken(true);
+    const [{ lastRefreshAt }] = (await authApi(`projects/${PROJECT}/accounts:lookup`, { localId: [uid] })).users;
+    return Date.parse(lastRefreshAt) >= (decodeJwt(idToken).iat + 2) * 1000;
+  }, 10_000);
+
+async function useOnTheWeb(user) {
+  const [auth, { email }] = [newAuth(), user];
+  await signInWithCredential(auth, GoogleAuthProvider.credential(JSON.stringify({ sub: email, email })));
+  await refreshLater(user, auth);
+  // As in production, where this time lags.
+  await updateAccount(user.uid, { lastLoginAt: String(decodeJwt(user.idToken).iat * 1000) });
+}
+
+const madeAgo = (user, ms) => updateAccount(user.uid, { createdAt: String(Date.now() - ms) });
+
 test.each([
-  ['is older than this sign-in', (user) => updateAccount(user.uid, { createdAt: String(Date.now() - 300_000) })],
-  ['has a second provider', (user) => account({ email: user.email, provider: 'github.com' })],
-  ['has a device', async (user) => approve(await newLink(), user)],
-])('an account that %s is not deleted, whatever the page says', async (_, change) => {
+  ['is new and unused', 'deleted', (user) => madeAgo(user, 50_000)],
+  ['is over 60 s old', 'kept', (user) => madeAgo(user, 61_000)],
+  ['has signed in since', 'kept', (user) => updateAccount(user.uid, { lastLoginAt: String(Date.now() + 5000) })],
+  ['has had a token since', 'kept', useOnTheWeb],
+  ['has a second provider', 'kept', (user) => account({ email: user.email, provider: 'github.com' })],
+  ['has a device', 'kept', async (user) => approve(await newLink(), user)],
+])('an account that the page calls new, and that %s, is %s', async (_, fate, change) => {
   const [user, { id, key }] = [await account(), await newLink()];
   await change(user);
-  await post({ v: 1, id, key, result: { isNewUser: true } }, { token: user.idToken, path: 'prepare' });
-  expect(await uidOf(user.email)).toBe(user.uid);
+  const { status } = await post(
+    { v: 1, id, key, result: { isNewUser: true } },
+    { token: user.idToken, path: 'prepare' },
+  );
+  expect([status, await uidOf(user.email)]).toEqual([200, fate === 'kept' ? user.uid : undefined]);
 });
 
 test('the link route takes a pass only for its own attempt, and only a listed provider', async () => {

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { filePersistence } from '../../desktop/node/index.ts';
 import { addAccount } from '../../scripts/drivers/drive.ts';
 import { claimOf, deviceIds, guest, passwordUser, startLink, startReauthentication } from '../support/account.js';
-import { newEmail, nodeOf, uidOf } from '../support/backend.js';
+import { newEmail, nodeOf, uidOf, updateAccount } from '../support/backend.js';
 import { newAuth, startSignIn } from '../support/client.js';
 import { captureLog } from '../support/log.js';
 import { site } from '../support/servers.js';
@@ -170,3 +170,21 @@ test.each([
     expect([(await end).operationType, await uidOf(email)]).toEqual(['link', user.uid]);
   },
 );
+
+test.each([
+  ['cancels', (page) => button(page, 'Cancel').click(), 'cancelled'],
+  ['reloads', (page) => page.reload(), 'Link this account'],
+])('an account that was used while the function was away stays when the old tab %s', async (_, act, text) => {
+  const [{ auth }, page, email] = [await guest(), await openTab(), newEmail()];
+  const { url } = await startLink(auth);
+  const answer = { status: 503, headers: { 'Retry-After': '90' }, body: '' };
+  await page.route('**/api/prepare', (route) => route.fulfill(answer), { times: 1 });
+  await page.goto(url);
+  await addAccount(page, email, 'Test User');
+  await shows(page, 'desktop-auth/unavailable');
+  const uid = await uidOf(email);
+  await updateAccount(uid, { lastLoginAt: String(Date.now() + 30_000) });
+  await act(page);
+  await shows(page, text);
+  expect([uid, await uidOf(email)]).toEqual([expect.any(String), uid]);
+});

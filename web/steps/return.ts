@@ -3,7 +3,7 @@ import { signOut } from 'firebase/auth';
 import type { Code } from '../../protocol/code.ts';
 import { DesktopAuthError, tellDeveloper } from '../../protocol/errors.ts';
 import { type Outcome, type Return, deepLinkUrl, loopbackUrl } from '../../protocol/return.ts';
-import { survive, trace } from '../../protocol/trace.ts';
+import { trace } from '../../protocol/trace.ts';
 import { pause } from '../../protocol/wait.ts';
 import { forgetEmailLink } from '../email-link.ts';
 import type { Screen } from '../screen.ts';
@@ -56,13 +56,10 @@ export async function doneInOtherTab({ auth, link }: Attempt): Promise<Screen> {
 
 /** Ends the attempt, and tells the app where there is a way to. */
 export async function giveUp(attempt: Attempt, outcome: Outcome, error?: DesktopAuthError): Promise<Screen> {
-  const { auth, link, email, identity } = attempt;
+  const { auth, link, email } = attempt;
   if (error) tellDeveloper(error);
   if (email) forgetEmailLink();
   saveSession({ outcome, op: link.op, lang: link.lang });
-  // The function could not be reached to do it.
-  if (identity?.result.isNewUser && !identity.isPrepared)
-    await auth.currentUser?.delete().catch(survive('deleting the new account'));
   await signOut(auth);
   const reason = outcome === 'cancelled-in-browser' ? 'cancelled' : outcome;
   return leave(waysBack(attempt, { id: link.id, error: reason }), ended(outcome, error));
