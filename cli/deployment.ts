@@ -4,7 +4,7 @@ import { UserError } from '../project/text-file.ts';
 import { codeOf } from '../protocol/errors.ts';
 import { parseLocalSuite } from '../protocol/local.ts';
 import { LOCAL_PATH, PAGE_PATH } from '../protocol/paths.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { readAddress } from './address.ts';
 
 /** Takes the page's address, its site's, or a link to anything under the page. */
@@ -62,7 +62,7 @@ export const reach = (url: string | URL, init?: RequestInit): Promise<Response> 
   });
 
 export const request = (url: string | URL, init?: RequestInit): Promise<Response | undefined> =>
-  reach(url, init).catch(survive('a request'));
+  reach(url, init).catch(traceFailure('a request'));
 
 /** The Firebase config of a page's project and, on the emulators, where Auth is. */
 export async function fetchProject(
@@ -72,7 +72,8 @@ export async function fetchProject(
   if (local) return parseLocalSuite(fetch(new URL(LOCAL_PATH, signInUrl), { signal: AbortSignal.timeout(30_000) }));
   const url = new URL('/__/firebase/init.json', signInUrl);
   const response = await reach(url);
-  const firebase = (await response.json().catch(survive('reading the Firebase config'))) as FirebaseOptions | undefined;
+  const firebase = (await response.json().catch(traceFailure('reading the Firebase config'))) as
+    FirebaseOptions | undefined;
   if (firebase?.apiKey) return { firebase };
   const problem = `${url} answers ${response.status} with no Firebase config.`;
   if (response.status >= 500 || response.status === 429)

@@ -3,7 +3,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Address, Emulator } from '../project/emulators.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 
 export type Running = Partial<Record<Emulator | 'hub', Address & { reservedPorts?: number[] }>>;
 
@@ -37,7 +37,7 @@ export async function findRunning(projectId: string): Promise<Running> {
     return { database, ...(await response.json()) };
   } catch (error) {
     // The hub may have stopped, and left its file.
-    survive('asking the emulator hub')(error);
+    traceFailure('asking the emulator hub')(error);
     return { database };
   }
 }

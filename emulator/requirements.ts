@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Address } from '../project/emulators.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 
 export async function isBusy({ host, port }: Address): Promise<boolean> {
   const server = createServer();
@@ -34,7 +34,7 @@ export async function downloadObstacle(firebaseBin: string, emulator: string): P
     await promisify(execFile)(process.execPath, ['-e', DOWNLOAD, downloads, emulator], { timeout: 300_000 });
     return undefined;
   } catch (error) {
-    survive('downloading an emulator')(error);
+    traceFailure('downloading an emulator')(error);
     return `it could not be downloaded. To see why, run: firebase setup:emulators:${emulator}`;
   }
 }

@@ -6,7 +6,7 @@ import { type Address, hostOf } from '../project/emulators.ts';
 import { readJson } from '../project/json.ts';
 import { UserError, readText } from '../project/text-file.ts';
 import { requireWritable } from '../project/writable.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { askDatabase } from './databases.ts';
 import type { Running } from './locator.ts';
 
@@ -67,7 +67,7 @@ async function exportFromHub(hub: Address, path: string): Promise<string | undef
     method: 'POST',
     headers: { 'Content-Type': 'application/json' },
     body: JSON.stringify({ path, initiatedBy: 'exit' }),
-  }).catch(survive('asking for the export'));
+  }).catch(traceFailure('asking for the export'));
   if (!response)
     return 'They had crashed (see their .log files), or had a signal that was meant for this command alone.';
   return response.ok ? undefined : response.text();

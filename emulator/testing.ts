@@ -6,7 +6,7 @@ import { needsCredential } from '../protocol/offer.ts';
 import { LOCAL_PATH } from '../protocol/paths.ts';
 import { toProviderResult } from '../protocol/provider-result.ts';
 import { type Return, loopbackUrl, parseOutcome } from '../protocol/return.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { requestApproval, requestPass } from '../web/api.ts';
 import { AUTH_URL } from './addresses.ts';
 import { type ElectronClick, catchLink } from './catch-link.ts';
@@ -38,7 +38,7 @@ async function ask(url: URL, body?: object): Promise<Answer | undefined> {
   const post = body && { method: 'POST', headers, body: JSON.stringify(body) };
   return fetch(url, { ...post, redirect: 'error', signal: AbortSignal.timeout(60_000) })
     .then((response) => response.json())
-    .catch(survive('a request'));
+    .catch(traceFailure('a request'));
 }
 
 async function findAuthEmulator(page: URL): Promise<URL> {
@@ -86,7 +86,7 @@ export async function approveSignIn(
   const result = toProviderResult(response, { withCredential: needsCredential(link) });
   const proof = { idToken: String(response.idToken), result };
   const tellApp = (value: Return) =>
-    fetch(loopbackUrl(port ?? 0, value), { redirect: 'manual' }).catch(survive('reaching the app'));
+    fetch(loopbackUrl(port ?? 0, value), { redirect: 'manual' }).catch(traceFailure('reaching the app'));
   const { origin } = page;
   let code: Code;
   try {

@@ -1,7 +1,7 @@
 import type { DecodedIdToken } from 'firebase-admin/auth';
 import type { Config } from '../protocol/config.ts';
 import { DesktopAuthError, asDesktopAuthError } from '../protocol/errors.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { addDevice, capDevices, removeIfUnused } from './devices.ts';
 import { claimFor, grant } from './grant.ts';
 import { type Hooks, runAfterApprove } from './hooks.ts';
@@ -42,7 +42,7 @@ export async function approve(request: AttemptRequest, token: DecodedIdToken, co
   } catch (cause) {
     const error = asDesktopAuthError(cause, 'internal');
     if (ENDS_THE_ATTEMPT.test(error.code))
-      await writeNode(request.id, owner, { error: error.code }).catch(survive('telling the app of the failure'));
+      await writeNode(request.id, owner, { error: error.code }).catch(traceFailure('telling the app of the failure'));
     throw error;
   }
 }

@@ -3,7 +3,7 @@ import { seal } from '../protocol/envelope.ts';
 import { codeOf } from '../protocol/errors.ts';
 import { createKeyPair, importPublicKey } from '../protocol/keys.ts';
 import { LIMITS, type Status } from '../protocol/paths.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { authFor, read } from './admin.ts';
 import { mint } from './mint.ts';
 
@@ -15,7 +15,7 @@ async function checkSigning(): Promise<Status['signing']> {
     await mint(NOBODY);
     return 'ok';
   } catch (error) {
-    survive('signing a token')(error);
+    traceFailure('signing a token')(error);
     return codeOf(error) === 'desktop-auth/signing-denied' ? 'denied' : 'unknown';
   }
 }
@@ -25,7 +25,7 @@ async function checkDatabase(): Promise<Status['database']> {
     await read(`${LIMITS}/${NOBODY}`);
     return 'ok';
   } catch (error) {
-    survive('reading the database')(error);
+    traceFailure('reading the database')(error);
     return 'unreachable';
   }
 }
@@ -37,7 +37,7 @@ async function checkAuth(): Promise<Status['auth']> {
     return 'ok';
   } catch (error) {
     if (codeOf(error) === 'auth/user-not-found') return 'ok';
-    survive('looking up a user')(error);
+    traceFailure('looking up a user')(error);
     return codeOf(error) === 'auth/insufficient-permission' ? 'denied' : 'unknown';
   }
 }

@@ -5,7 +5,7 @@ import { type DesktopAuthConfig, parseConfig } from '../protocol/config.ts';
 import type { DeviceRecord } from '../protocol/device.ts';
 import { devicesOf } from '../protocol/owner.ts';
 import { LIMITS, PENDING, SIGN_INS } from '../protocol/paths.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { atPath, authFor, read } from './admin.ts';
 import { sweepDeletedUsers } from './deleted-users.ts';
 import { type Pending, removeIfUnused } from './devices.ts';
@@ -26,7 +26,7 @@ async function removeUnusedDevice({ owner }: { owner?: string }): Promise<void> 
 async function removeFailedDevice({ uid, deviceId }: Pending): Promise<void> {
   const device = await read<DeviceRecord>(`${await devicesOf(uid)}/${deviceId}`);
   if (!device || device.lastSeenAt) return;
-  const user = await authFor(device.tenant).getUser(uid).catch(survive('looking up a user'));
+  const user = await authFor(device.tenant).getUser(uid).catch(traceFailure('looking up a user'));
   // Auth gives whole seconds. With no time to compare, the device stays.
   if (Date.parse(user?.metadata.lastSignInTime ?? '') + 1000 <= device.createdAt) await removeIfUnused(uid, deviceId);
 }

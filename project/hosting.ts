@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { minimatch } from 'minimatch';
 import { APPROVE_PATH, PAGE_PATH } from '../protocol/paths.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { type Folder, packageFile } from './assets.ts';
 import { readJson } from './json.ts';
 import { API_SOURCE, type Matcher, type Rewrite, type Site } from './settings.ts';
@@ -27,7 +27,7 @@ export function matches({ source, glob = source, regex }: Matcher, path: string)
     return new RegExp(`^(?:${pattern})$`, regex.includes('(?i)') ? 'i' : '').test(path);
   } catch (error) {
     // RE2 syntax that JavaScript lacks.
-    survive('reading a Hosting regex')(error);
+    traceFailure('reading a Hosting regex')(error);
     return false;
   }
 }

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { PAGE_PATH } from '../protocol/paths.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { OWN_PUBLIC, OWN_SITE } from './hosting.ts';
 
 /** The page sends the browser through Firebase's handler on the same host. */
@@ -35,7 +35,7 @@ function fits(pattern: string, path: string, flags = ''): boolean {
   try {
     return new RegExp(pattern, flags).test(path);
   } catch (error) {
-    survive('reading a service worker’s pattern')(error);
+    traceFailure('reading a service worker’s pattern')(error);
     return false;
   }
 }

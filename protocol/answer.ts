@@ -1,6 +1,6 @@
 // Reads what the sign-in site answers. Anything but our JSON comes from Hosting or Cloud Run, and says what is wrong.
 import { DesktopAuthError, errorName, misconfigured } from './errors.ts';
-import { survive } from './trace.ts';
+import { traceFailure } from './trace.ts';
 
 /** `retryAfter` is in seconds. */
 export type Refusal = DesktopAuthError & { retryAfter?: number };
@@ -25,14 +25,14 @@ export async function readAnswer<T>(request: Promise<Response>, path: string): P
   const [response, text] = await request
     .then(async (answer) => [answer, await answer.text()] as const)
     .catch((cause: unknown) => {
-      survive(`the request for ${path}`)(cause);
+      traceFailure(`the request for ${path}`)(cause);
       throw new DesktopAuthError('unavailable', { cause });
     });
   let body: (T & { error?: { code?: string; detail?: string } }) | undefined;
   try {
     body = JSON.parse(text);
   } catch (error) {
-    survive(`reading ${path} (${response.status})`)(error);
+    traceFailure(`reading ${path} (${response.status})`)(error);
   }
   if (response.ok && body && !body.error) return body;
   const name = errorName(body?.error?.code);

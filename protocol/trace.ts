@@ -18,7 +18,7 @@ export function trace(step: string): void {
 }
 
 /** For `catch`, where the work goes on without what failed. */
-export const survive =
+export const traceFailure =
   (what: string) =>
   (error: unknown): undefined => {
     const { name, cause } = Object(error) as Error;

@@ -1,5 +1,3 @@
-import { type DesktopAuthError, type ErrorName, errorName, isSetUpError } from '../protocol/errors.ts';
-
 /** The errors that an end user can meet, and act on. Their English is in the error table. */
 export const USER_ERRORS = [
   'unsupported-version',
@@ -44,21 +42,6 @@ export const USER_ERRORS = [
   'not-signed-in',
   'nothing-pending',
   'storage-failed',
-] as const satisfies ErrorName[];
+] as const;
 
 export type ErrorTexts = Record<(typeof USER_ERRORS)[number], string>;
-
-/**
- * What to tell the user, and any words to show beside it as they are: a hook's reason, or English for the developer.
- * `texts` is empty for English.
- */
-export function describeError(
-  error: DesktopAuthError,
-  texts: Partial<Record<string, string>>,
-): [string, detail?: string] {
-  const own = texts[errorName(error.code) ?? ''];
-  if (own) return [own, error.detail];
-  const general = texts[isSetUpError(error) ? 'misconfigured' : 'sign-in-failed'];
-  const isForUsers = (USER_ERRORS as readonly unknown[]).includes(errorName(error.code));
-  return general && !isForUsers ? [general, error.message] : [error.message];
-}

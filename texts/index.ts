@@ -1,5 +1,4 @@
 // The translations, each loaded when it is needed. They are model-written: see docs/appearance.md.
-import { survive } from '../protocol/trace.ts';
 import type { Translation } from './translation.ts';
 
 const FILES: Record<string, () => Promise<{ default: Translation }>> = {
@@ -25,7 +24,7 @@ const FILES: Record<string, () => Promise<{ default: Translation }>> = {
 
 export const LANGUAGES = ['en', ...Object.keys(FILES)];
 
-/** Undefined for English, and where the file does not load. */
+/** Undefined for English. Rejects where the file does not load. */
 export async function loadTranslation(language = 'en'): Promise<Translation | undefined> {
-  return (await FILES[language]?.().catch(survive('loading a language')))?.default;
+  return (await FILES[language]?.())?.default;
 }

@@ -1,6 +1,6 @@
 // Tells an attempt's other tabs that it has succeeded, as the app then no longer listens for them.
 import type { Link } from '../protocol/link.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 
 const KEY = 'desktop-sign-in:done:v1';
 
@@ -9,7 +9,7 @@ function ifStored<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
-    return survive('using localStorage')(error);
+    return traceFailure('using localStorage')(error);
   }
 }
 

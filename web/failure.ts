@@ -1,6 +1,6 @@
 import { fromAuthError } from '../protocol/auth-errors.ts';
 import { type DesktopAuthError, type ErrorName, codeOf, errorName, tellDeveloper } from '../protocol/errors.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import type { Next, Screen } from './screen.ts';
 
 /** After these the app has stopped waiting, or never started. */
@@ -58,7 +58,7 @@ export function typingError(cause: unknown, name: ErrorName): DesktopAuthError {
 export function failureScreen(cause: unknown): Screen {
   const error = fromAuthError(cause, 'provider-failed');
   const name = errorName(error.code) ?? 'internal';
-  survive('a step')(error);
+  traceFailure('a step')(error);
   tellDeveloper(error);
   return { name: 'error', error, next: OVER.includes(name) ? undefined : (NEXT[name] ?? 'leave') };
 }

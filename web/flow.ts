@@ -3,7 +3,7 @@
 import { DesktopAuthError } from '../protocol/errors.ts';
 import type { Link } from '../protocol/link.ts';
 import { parseOutcome } from '../protocol/return.ts';
-import { startTracing, survive, trace } from '../protocol/trace.ts';
+import { startTracing, trace, traceFailure } from '../protocol/trace.ts';
 import { wakeFunction } from './api.ts';
 import { isDone } from './done.ts';
 import { failureScreen } from './failure.ts';
@@ -47,7 +47,7 @@ export function createFlow(loadSite: (saved?: Settings) => Promise<Site>) {
 
   /** A last screen has the app's name and texts if they load, and shows either way. */
   async function loadForLastScreen(saved?: Settings): Promise<void> {
-    update({ site: await loadSite(saved).catch(survive('loading the settings')) });
+    update({ site: await loadSite(saved).catch(traceFailure('loading the settings')) });
   }
 
   async function start(): Promise<Screen> {

@@ -1,4 +1,5 @@
 import type { PageConfig } from '../protocol/config.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { LANGUAGES, loadTranslation } from '../texts/index.ts';
 import { matchLanguage } from '../texts/language.ts';
 
@@ -16,7 +17,7 @@ const chooseLanguage = (ofApp: string | undefined, config?: PageConfig): string 
 export async function loadLanguage(ofApp: string | undefined, config?: PageConfig): Promise<Language> {
   const wanted = chooseLanguage(ofApp, config) ?? 'en';
   const file = matchLanguage([wanted], LANGUAGES);
-  const translation = await loadTranslation(file);
+  const translation = await loadTranslation(file).catch(traceFailure('loading a language'));
   const texts = config?.texts ?? {};
   const general = matchLanguage(
     [wanted],

@@ -1,7 +1,7 @@
 // The flow lives outside React, so that no second render or effect can repeat a redirect or an approval. A link that
 // leads straight to a provider shows only the HTML, and never waits for React or a language.
 import { DesktopAuthError } from '../protocol/errors.ts';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import { createFlow } from './flow.ts';
 import { loadLanguage } from './language.ts';
 import { loadSite } from './site.ts';
@@ -20,7 +20,7 @@ function showScreens(): void {
   Promise.all([import('./screens/page.tsx'), loadLanguage(lang, site?.config)]).then(
     ([{ mount }, language]) => mount(root, flow, language),
     (error: unknown) => {
-      survive('loading the screens')(error);
+      traceFailure('loading the screens')(error);
       root.textContent = new DesktopAuthError('page-unavailable').message;
     },
   );

@@ -1,7 +1,7 @@
 // Before a redirect, the SDK asks whether this host is an authorized domain. Its request has headers of its own,
 // and so needs a CORS preflight. The same question with no headers is a round trip shorter.
 import { type Auth, type PopupRedirectResolver, browserPopupRedirectResolver } from 'firebase/auth';
-import { survive } from '../protocol/trace.ts';
+import { traceFailure } from '../protocol/trace.ts';
 
 async function isAuthorized({ config }: Auth): Promise<boolean> {
   const url = `https://identitytoolkit.googleapis.com/v1/projects?key=${config.apiKey}`;
@@ -15,7 +15,7 @@ const SdkResolver = browserPopupRedirectResolver as new () => { _originValidatio
 /** On anything but a plain yes, the SDK asks for itself and gives its own error. */
 export const resolver: PopupRedirectResolver = class extends SdkResolver {
   override async _originValidation(auth: Auth): Promise<void> {
-    if (!auth.emulatorConfig && (await isAuthorized(auth).catch(survive('checking the domain')))) return;
+    if (!auth.emulatorConfig && (await isAuthorized(auth).catch(traceFailure('checking the domain')))) return;
     await super._originValidation(auth);
   }
 };

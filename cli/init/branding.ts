@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { readLogo } from '../../project/branding.ts';
 import { plainText } from '../../protocol/text.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 
 type WithIcon = { icon?: unknown };
 
@@ -20,7 +20,7 @@ function isLogo(path: string): boolean {
   try {
     return Boolean(readLogo('.', path));
   } catch (error) {
-    survive('reading an icon')(error);
+    traceFailure('reading an icon')(error);
     return false;
   }
 }

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { posix, resolve } from 'node:path';
 import type * as Prettier from 'prettier';
 import { eolOf } from '../../project/text-file.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import type { Edit } from './edit.ts';
 
 const patternOf = (dir: string): string => posix.normalize(dir.replaceAll('\\', '/'));
@@ -43,7 +43,7 @@ export async function formatted(edit: Edit): Promise<Edit> {
     return { ...edit, text: await prettier.format(edit.text, options) };
   } catch (error) {
     // Prettier is not installed yet, or cannot read this kind of file. The text is valid as it is.
-    survive('formatting with Prettier')(error);
+    traceFailure('formatting with Prettier')(error);
     return edit;
   }
 }

@@ -3,7 +3,7 @@
 import { getApp } from 'firebase/app';
 import { type Auth, type User, beforeAuthStateChanged, onIdTokenChanged, signOut } from 'firebase/auth';
 import { type DesktopAuthError, asDesktopAuthError, statusOf, tellDeveloper } from '../../protocol/errors.ts';
-import { survive, trace } from '../../protocol/trace.ts';
+import { trace, traceFailure } from '../../protocol/trace.ts';
 import { watchTokenRefreshCsp } from './csp.ts';
 import { backendOf, backends } from './locate.ts';
 import type { Backend } from './native-api.ts';
@@ -108,7 +108,7 @@ function createDeviceTracker(auth: Auth): DeviceTracker {
     const pass = saved?.pass;
     if (claim) {
       // Not awaited: nothing needs the pass yet, and the backend may not answer.
-      if (!pass && !claim.hasPass) fetchPass(user, deviceId).catch(survive('getting the device’s pass'));
+      if (!pass && !claim.hasPass) fetchPass(user, deviceId).catch(traceFailure('getting the device’s pass'));
     } else if (pass) {
       await requestClaim(auth, user, { pass }).catch((cause) =>
         onFailure(user, asDesktopAuthError(cause, 'unavailable'), tries),
@@ -126,23 +126,23 @@ function createDeviceTracker(auth: Auth): DeviceTracker {
   }
 
   async function onFailure(user: User, error: DesktopAuthError, tries: number): Promise<void> {
-    survive('getting the claim back')(error);
+    traceFailure('getting the claim back')(error);
     tellDeveloper(error);
     if (auth.currentUser !== user) return;
-    if (isRefusal(error)) await endSession().catch(survive('signing out'));
+    if (isRefusal(error)) await endSession().catch(traceFailure('signing out'));
     if (!auth.currentUser || tries === RETRIES) return;
     retry = setTimeout(checkSoon, 1000 * 2 ** tries, tries + 1);
     // It must not keep a Node program running.
     retry.unref?.();
   }
 
-  const checkSoon = (tries = 0) => enqueue(() => check(tries)).catch(survive('checking the device'));
+  const checkSoon = (tries = 0) => enqueue(() => check(tries)).catch(traceFailure('checking the device'));
 
   /** What is saved is ahead of the token where another window or process has signed this user in anew. */
   async function catchUp(user: User): Promise<void> {
     const stored = await readDevice(auth, user);
     if (stored && stored.deviceId !== (await deviceIdOf(auth, user)))
-      await followSavedUser(auth).catch(survive('following the saved sign-in'));
+      await followSavedUser(auth).catch(traceFailure('following the saved sign-in'));
   }
 
   /** Signing out waits for the record to go, as the process may end next. A replaced one goes once it is replaced. */

@@ -3,7 +3,7 @@ import { type Auth, type User, onIdTokenChanged, signOut } from 'firebase/auth';
 import { type Device, type DeviceRecord, type DeviceRecords, toDevices } from '../../protocol/device.ts';
 import { DesktopAuthError, asDesktopAuthError, invalidArgument, tellDeveloper } from '../../protocol/errors.ts';
 import { isDatabaseKey } from '../../protocol/paths.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { ignore } from '../../protocol/wait.ts';
 import { deviceTrackerOf } from './device-tracker.ts';
 import { markSeen, request, watch } from './records.ts';
@@ -27,7 +27,9 @@ export async function wasRemoved(auth: Auth): Promise<boolean> {
   if (!user) return false;
   const path = await deviceIdOf(auth, user);
   if (!path) return false;
-  const record = await request({ auth, user, path }, 'GET', BRIEF_MS).catch(survive('reading the device’s record'));
+  const record = await request({ auth, user, path }, 'GET', BRIEF_MS).catch(
+    traceFailure('reading the device’s record'),
+  );
   return record === null;
 }
 
@@ -59,7 +61,7 @@ function forEachSession(
     const fail = (name: 'database-denied' | 'database-unreachable') => (cause: unknown) => {
       if (own.aborted) return;
       const error = asDesktopAuthError(cause, name);
-      survive('watching the devices')(error);
+      traceFailure('watching the devices')(error);
       tellDeveloper(error);
       onError(error);
       const timer = setTimeout(start, name === 'database-denied' ? 12 * RETRY_MS : RETRY_MS, user);

@@ -5,7 +5,7 @@ import { type Code, parseCode } from '../../protocol/code.ts';
 import { type Contents, unseal } from '../../protocol/envelope.ts';
 import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../../protocol/errors.ts';
 import { providersFor } from '../../protocol/offer.ts';
-import { survive, trace } from '../../protocol/trace.ts';
+import { trace, traceFailure } from '../../protocol/trace.ts';
 import { deferred, ignore, within } from '../../protocol/wait.ts';
 import { watchCsp } from './csp.ts';
 import { deviceTrackerOf } from './device-tracker.ts';
@@ -94,7 +94,7 @@ export async function finishSignIn(
       () => within(ENVELOPE_GRACE_MS, relay.next(), ignore),
       () =>
         relay.refresh().catch((error: DesktopAuthError) => {
-          if (envelopes.size) survive('reading the node afresh')(error);
+          if (envelopes.size) traceFailure('reading the node afresh')(error);
           else opened.resolve(error);
         }),
     ];
@@ -118,6 +118,8 @@ export async function finishSignIn(
   );
   const [credential] = await Promise.all([within(SIGN_IN_MS, redeemed, late), relay.remove()]);
   // Once this attempt has given back its connection.
-  signal.addEventListener('abort', () => setTimeout(() => markOwnSeen(auth).catch(survive('stamping the device'))));
+  signal.addEventListener('abort', () =>
+    setTimeout(() => markOwnSeen(auth).catch(traceFailure('stamping the device'))),
+  );
   return credential;
 }

@@ -2,7 +2,7 @@
 // (PersistenceInternal in @firebase/auth), and a contract test holds it to the installed SDK.
 import type { Persistence } from 'firebase/auth';
 import { type DesktopAuthError, tellDeveloper } from '../../protocol/errors.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import type { AuthStorage, Backend } from './native-api.ts';
 
 type Listener = (value: unknown) => void;
@@ -13,7 +13,7 @@ function trackDeviceOfKey(key: string, backend?: Backend): void {
   if (!appName) return;
   import('./device-tracker.ts')
     .then(({ trackDeviceOfApp }) => trackDeviceOfApp(appName, backend))
-    .catch(survive('starting to keep the device'));
+    .catch(traceFailure('starting to keep the device'));
 }
 
 export function persistenceOver(storage: AuthStorage, backend?: Backend): Persistence {

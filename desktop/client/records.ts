@@ -3,7 +3,7 @@ import type { Auth, User } from 'firebase/auth';
 import { type DatabaseReference, child, get, onValue, ref, remove, set } from 'firebase/database';
 import { DesktopAuthError, type ErrorName, asDesktopAuthError, isSetUpError } from '../../protocol/errors.ts';
 import { devicesOf } from '../../protocol/owner.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { within } from '../../protocol/wait.ts';
 import { connectAs } from './connection.ts';
 import { watchCsp } from './csp.ts';
@@ -47,7 +47,7 @@ async function byHttps(target: RecordLocation, method: Method, signal: AbortSign
 /** A mistake in set-up is final. After anything else, the socket may still answer. */
 function onHttpsFailure(error: DesktopAuthError, onRefusal: (error: DesktopAuthError) => void): void {
   if (isSetUpError(error)) onRefusal(error);
-  else survive('a request over HTTPS')(error);
+  else traceFailure('a request over HTTPS')(error);
 }
 
 async function bySocket(target: RecordLocation, signal: AbortSignal, onBlocked: (error: DesktopAuthError) => void) {
@@ -105,7 +105,7 @@ export async function watch<T>(
 }
 
 export const markSeen = (auth: Auth, user: User, deviceId: string): Promise<unknown> =>
-  request({ auth, user, path: `${deviceId}/lastSeenAt` }, 'PUT').catch(survive('stamping the device'));
+  request({ auth, user, path: `${deviceId}/lastSeenAt` }, 'PUT').catch(traceFailure('stamping the device'));
 
 /** Best effort. The other devices go first, as the rules ask for the caller's own record. */
 export async function removeRecords(
@@ -115,7 +115,7 @@ export async function removeRecords(
   { all = false, ms = REQUEST_MS } = {},
 ): Promise<void> {
   const attempt = (path: string, method: Method) =>
-    request({ auth, user, path }, method, all ? REQUEST_MS : ms).catch(survive('removing a device’s record'));
+    request({ auth, user, path }, method, all ? REQUEST_MS : ms).catch(traceFailure('removing a device’s record'));
   const others = all ? Object.keys((await attempt('', 'GET')) ?? {}).filter((id) => id !== deviceId) : [];
   for (const id of others) await attempt(id, 'DELETE');
   if (deviceId) await attempt(deviceId, 'DELETE');

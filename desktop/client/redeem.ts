@@ -17,7 +17,7 @@ import type { Contents } from '../../protocol/envelope.ts';
 import { DesktopAuthError, type ErrorName, codeOf } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
 import type { ProviderResult } from '../../protocol/provider-result.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { deviceTrackerOf, isRefusal, requestClaim } from './device-tracker.ts';
 import { removeRecords } from './records.ts';
 import { readDevice, saveDevice } from './saved-device.ts';
@@ -116,7 +116,7 @@ async function link(auth: Auth, { result, uid }: Contents, context: AttemptConte
     return { user, pass: granted };
   } catch (error) {
     // Policy or a hook has refused the linked account, the backend is out of reach, or the attempt is over.
-    if (!uid) await undoLink(user, credential, before).catch(survive('undoing the link'));
+    if (!uid) await undoLink(user, credential, before).catch(traceFailure('undoing the link'));
     else if (error instanceof DesktopAuthError && isRefusal(error)) await signOut(auth);
     throw error;
   }

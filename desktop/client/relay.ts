@@ -2,7 +2,7 @@ import type { Auth } from 'firebase/auth';
 import { goOffline, goOnline, onValue, ref, remove } from 'firebase/database';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import { SIGN_INS, type SignInNode } from '../../protocol/paths.ts';
-import { survive, trace } from '../../protocol/trace.ts';
+import { trace, traceFailure } from '../../protocol/trace.ts';
 import { deferred, within } from '../../protocol/wait.ts';
 import { connect } from './connection.ts';
 import { databaseErrorOf } from './database-answer.ts';
@@ -61,7 +61,7 @@ export function watchNode(auth: Auth, url: URL, id: string, signal: AbortSignal,
   }
 
   function poll(): void {
-    if (!connected || inDoubt) readByHttps().catch(survive('reading the node over HTTPS'));
+    if (!connected || inDoubt) readByHttps().catch(traceFailure('reading the node over HTTPS'));
   }
 
   const firstAnswer = setTimeout(() => onError(unreachable()), FIRST_ANSWER_MS);
@@ -106,7 +106,7 @@ export function watchNode(auth: Auth, url: URL, id: string, signal: AbortSignal,
     async remove(): Promise<void> {
       const byHttps = () => rest('DELETE', 2 * DELETE_MS);
       const removal = connected ? within(DELETE_MS, remove(node), byHttps) : byHttps();
-      await removal.catch(survive('deleting the node'));
+      await removal.catch(traceFailure('deleting the node'));
     },
   };
 }

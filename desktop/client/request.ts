@@ -3,7 +3,7 @@ import type { Auth, User } from 'firebase/auth';
 import { accountHash } from '../../protocol/account.ts';
 import { DesktopAuthError, codeOf } from '../../protocol/errors.ts';
 import { providersFor } from '../../protocol/offer.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { deviceTrackerOf, requestClaim } from './device-tracker.ts';
 import type { AttemptRequest, NativeApi } from './native-api.ts';
 import { deviceIdOf } from './saved-device.ts';
@@ -18,7 +18,7 @@ async function requireLiveDevice(auth: Auth, user: User): Promise<void> {
   if (!deviceId) return;
   await requestClaim(auth, user, {}).catch(async (error: unknown) => {
     if (codeOf(error) === 'desktop-auth/device-removed')
-      await deviceTrackerOf(auth).onDeviceRemoved(deviceId).catch(survive('signing out'));
+      await deviceTrackerOf(auth).onDeviceRemoved(deviceId).catch(traceFailure('signing out'));
     throw error;
   });
 }

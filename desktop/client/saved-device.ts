@@ -1,6 +1,6 @@
 // What the app remembers of its device apart from the token. It is kept wherever Auth keeps the user.
 import type { Auth, User } from 'firebase/auth';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { claimsOf, modularAuth } from './session.ts';
 
 export interface SavedDevice {
@@ -53,7 +53,10 @@ async function storageOf(auth: Auth): Promise<[Storage, key: string]> {
   const storage = own.persistenceManager.persistence;
   const last = storages.get(own)?.storage;
   if (last !== storage)
-    storages.set(own, { storage, moved: migrateDevice(own, storage, last).catch(survive('moving the saved device')) });
+    storages.set(own, {
+      storage,
+      moved: migrateDevice(own, storage, last).catch(traceFailure('moving the saved device')),
+    });
   await storages.get(own)?.moved;
   return [storage, keyOf(own, 'desktopAuthDevice')];
 }
@@ -61,24 +64,24 @@ async function storageOf(auth: Auth): Promise<[Storage, key: string]> {
 /** The device of this user, if one is saved. */
 export async function readDevice(auth: Auth, user: User | null): Promise<SavedDevice | undefined> {
   const [storage, key] = await storageOf(auth);
-  const saved = await storage._get(key).catch(survive('reading the saved device'));
+  const saved = await storage._get(key).catch(traceFailure('reading the saved device'));
   return saved?.version === 1 && saved.uid === user?.uid ? saved : undefined;
 }
 
 export async function saveDevice(auth: Auth, device: Omit<SavedDevice, 'version'>): Promise<void> {
   const [storage, key] = await storageOf(auth);
   // Another process may have signed out, or in to another account.
-  const user = await storage._get(keyOf(modularAuth(auth), 'authUser')).catch(survive('reading the saved user'));
+  const user = await storage._get(keyOf(modularAuth(auth), 'authUser')).catch(traceFailure('reading the saved user'));
   if (user?.uid !== device.uid) return;
-  await storage._set(key, { version: 1, ...device }).catch(survive('saving the device'));
+  await storage._set(key, { version: 1, ...device }).catch(traceFailure('saving the device'));
 }
 
 export async function forgetDevice(auth: Auth): Promise<void> {
   const [storage, key] = await storageOf(auth);
-  const saved = await storage._get(key).catch(survive('reading the saved device'));
+  const saved = await storage._get(key).catch(traceFailure('reading the saved device'));
   // That of another account belongs to another process's sign-in.
   if (saved && saved.uid === (auth.currentUser ?? saved).uid)
-    await storage._remove(key).catch(survive('forgetting the device'));
+    await storage._remove(key).catch(traceFailure('forgetting the device'));
 }
 
 /** By the token's claim, or by what is saved while the token has lost it. */

@@ -12,7 +12,7 @@ import { createKeyPair } from '../../protocol/keys.ts';
 import type { Operation } from '../../protocol/link.ts';
 import { ATTEMPT_LIFETIME_MS } from '../../protocol/paths.ts';
 import { type Return, parseOutcome } from '../../protocol/return.ts';
-import { survive, trace } from '../../protocol/trace.ts';
+import { trace, traceFailure } from '../../protocol/trace.ts';
 import { deferred } from '../../protocol/wait.ts';
 import { databaseUrlOf } from './database-url.ts';
 import type { AttemptRequest, Links, NativeApi } from './native-api.ts';
@@ -76,7 +76,9 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
     controller.abort();
     clearTimeout(deadline);
     pending.delete(auth);
-    begun?.then(() => native.end(id, failed ? parseOutcome(end.code) : 'done')).catch(survive('ending the attempt'));
+    begun
+      ?.then(() => native.end(id, failed ? parseOutcome(end.code) : 'done'))
+      .catch(traceFailure('ending the attempt'));
     result.resolve(end);
   }
 
@@ -86,7 +88,7 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
   /** If no browser opens, the link is there to copy. */
   function openBrowser(): void {
     openedAt = Date.now();
-    native.openBrowser(id).catch(survive('opening the browser'));
+    native.openBrowser(id).catch(traceFailure('opening the browser'));
   }
 
   const cancel = () => fail(new DesktopAuthError('cancelled'));
@@ -109,7 +111,9 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
     const submitCode = async (text: string) => (await submit.promise)(text);
     function onReturn(value: Return): void {
       if ('code' in value) {
-        submitCode(value.code).catch(() => native.refuse(id, value.code).catch(survive('turning the browser away')));
+        submitCode(value.code).catch(() =>
+          native.refuse(id, value.code).catch(traceFailure('turning the browser away')),
+        );
         return;
       }
       const name = value.error === 'cancelled' ? 'cancelled-in-browser' : errorName(value.error);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import * as electron from 'electron';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { type CachedAuthStorage, type StorageBackend, createAuthStorage } from '../system/auth-storage.ts';
 import { fileStorage } from '../system/file-storage.ts';
 import { noteKeyring } from './linux-keyring.ts';
@@ -23,7 +23,7 @@ export function encryptedAuthStorage(fileName: string): CachedAuthStorage {
     read: async (key) => (await openFile()).read(key),
     async write(key, value) {
       await (await openFile()).write(key, value);
-      if (value) await noteKeyring(electron.app, electron.safeStorage).catch(survive('noting the keyring'));
+      if (value) await noteKeyring(electron.app, electron.safeStorage).catch(traceFailure('noting the keyring'));
     },
   });
 }

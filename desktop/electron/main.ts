@@ -2,7 +2,7 @@ import './only-main.ts';
 import * as electron from 'electron';
 import { DesktopAuthError, asDesktopAuthError, errorName, invalidArgument } from '../../protocol/errors.ts';
 import type { Return } from '../../protocol/return.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { matchLanguage } from '../../texts/language.ts';
 import { CHANNEL, type Result } from '../client/messages.ts';
 import { attemptStatus, createNativeApi, receiveReturn } from '../system/attempts.ts';
@@ -42,7 +42,7 @@ export interface DesktopAuthOptions extends NativeOptions {
 // On import, as an app may install only once it is ready, which is too late. Deferred, so that its own choice comes first.
 Promise.resolve()
   .then(() => chooseKeyring(electron.app))
-  .catch(survive('choosing the keyring'));
+  .catch(traceFailure('choosing the keyring'));
 
 let installed = false;
 
@@ -83,7 +83,7 @@ export function installDesktopAuth(options: DesktopAuthOptions): void {
     if (status === 'unknown' && 'code' in value) onUnexpectedReturn(new DesktopAuthError('nothing-pending'));
     const page = await receiveReturn(value);
     // A deep link has no answer, so a browser that approved too late is told in a new tab.
-    if (status === 'ended' && page && 'code' in value) await open(page).catch(survive('opening the browser'));
+    if (status === 'ended' && page && 'code' in value) await open(page).catch(traceFailure('opening the browser'));
   });
 }
 

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { release } from 'node:os';
 import { basename, delimiter } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 
 type Command = [program: string, ...args: string[]];
 
@@ -81,7 +81,8 @@ export function findBrowser(): { open: false | ((link: string) => Promise<void>)
   const commands = [...commandsIn(BROWSER), ...system];
   if (!commands.length || NO_BROWSER.test(basename(BROWSER))) return { open: false, isLocal: false };
   async function open(link: string): Promise<void> {
-    for (const command of commands) if (await run(command, link).catch(survive('a way to open the browser'))) return;
+    for (const command of commands)
+      if (await run(command, link).catch(traceFailure('a way to open the browser'))) return;
     throw new Error('No browser could be opened.');
   }
   return { open, isLocal: system.length > 0 };

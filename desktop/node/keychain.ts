@@ -1,7 +1,7 @@
 import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import type { StorageBackend } from '../system/auth-storage.ts';
 import { withLock } from '../system/lock.ts';
 
@@ -93,7 +93,7 @@ export const keychainStorage: StorageBackend = {
   exclusively: (work) => withLock(join(tmpdir(), `${SERVICE}-${homedir().replace(/\W/g, '')}.lock`), work),
   read,
   async write(key, value) {
-    const saved = await load(key).catch(survive('reading the entry to replace'));
+    const saved = await load(key).catch(traceFailure('reading the entry to replace'));
     refuseNewer(saved);
     const free = saved?.parts?.set === SETS[0] ? SETS[1] : SETS[0];
     if (value === undefined) await deleteSecret(key);

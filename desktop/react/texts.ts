@@ -1,8 +1,9 @@
 import type { Auth } from 'firebase/auth';
 import { useEffect, useState } from 'react';
+import { describeError } from '../../protocol/describe-error.ts';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { OPTIONAL, SIGN_IN } from '../../texts/app.ts';
-import { describeError } from '../../texts/errors.ts';
 import { LANGUAGES, loadTranslation } from '../../texts/index.ts';
 import { directionOf, matchLanguage } from '../../texts/language.ts';
 import type { Translation } from '../../texts/translation.ts';
@@ -21,7 +22,8 @@ export function useTexts(auth: Auth, own: Partial<SignInTexts> = {}) {
   const [file, setFile] = useState<{ language: string; translation?: Translation }>();
   useEffect(() => {
     let isWanted = wanted !== 'en';
-    void loadTranslation(wanted).then((translation) => {
+    const loading = loadTranslation(wanted).catch(traceFailure('loading a language'));
+    void loading.then((translation) => {
       if (isWanted) setFile({ language: wanted, translation });
     });
     return () => {

@@ -1,6 +1,6 @@
 import { Suspense, lazy, useId, useRef, useState } from 'react';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import type { Waiting } from '../client/state.ts';
 import { onSingleClick } from './click.ts';
 import type { SignInTexts } from './texts.ts';
@@ -20,7 +20,10 @@ export function OtherWays({ state, needsCode, texts }: { state: Waiting; needsCo
       )}
       {(needsCode || phone) && <CodeField submitCode={state.submitCode} texts={texts} />}
       {!phone && (
-        <button type="button" onClick={onSingleClick(() => state.openBrowser().catch(survive('opening the browser')))}>
+        <button
+          type="button"
+          onClick={onSingleClick(() => state.openBrowser().catch(traceFailure('opening the browser')))}
+        >
           {texts.openBrowser}
         </button>
       )}

@@ -5,7 +5,7 @@ import { DesktopAuthError } from '../../protocol/errors.ts';
 import { formatLink } from '../../protocol/link.ts';
 import { ATTEMPT_LIFETIME_MS } from '../../protocol/paths.ts';
 import { type Outcome, type Return, outcomeUrl } from '../../protocol/return.ts';
-import { isTracing, survive, trace } from '../../protocol/trace.ts';
+import { isTracing, trace, traceFailure } from '../../protocol/trace.ts';
 import { type Send, createBackend } from '../client/backend.ts';
 import type { NativeApi } from '../client/native-api.ts';
 import { type Loopback, listenForReturns } from './loopback.ts';
@@ -76,7 +76,7 @@ export async function receiveReturn(value: Return): Promise<string | undefined> 
 
 /** Undefined where listening is forbidden. The other ways back then remain. */
 function sharedListener(): Promise<Loopback | undefined> {
-  listener ??= listenForReturns(receiveReturn).catch(survive('listening on 127.0.0.1'));
+  listener ??= listenForReturns(receiveReturn).catch(traceFailure('listening on 127.0.0.1'));
   return listener;
 }
 

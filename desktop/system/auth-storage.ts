@@ -1,5 +1,5 @@
 import { DesktopAuthError } from '../../protocol/errors.ts';
-import { survive, trace } from '../../protocol/trace.ts';
+import { trace, traceFailure } from '../../protocol/trace.ts';
 import type { AuthStorage } from '../client/native-api.ts';
 import { isSameSession, parseSavedUser } from './saved-user.ts';
 
@@ -46,7 +46,7 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
   }
 
   async function get(key: string): Promise<string | undefined> {
-    await backend.read(key).then((value) => acceptStored(key, value), survive('reading the saved sign-in'));
+    await backend.read(key).then((value) => acceptStored(key, value), traceFailure('reading the saved sign-in'));
     return memory.get(key);
   }
 
@@ -58,7 +58,7 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
       () => persisted.set(key, undefined),
       (cause: unknown) => {
         if (persisted.get(key) !== undefined) throw new DesktopAuthError('storage-failed', { cause });
-        survive('removing the saved sign-in')(cause);
+        traceFailure('removing the saved sign-in')(cause);
       },
     );
     return memory.delete(key);
@@ -80,7 +80,7 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
       persisted.set(key, value);
       lastWriteFailed = false;
     } catch (error) {
-      survive('saving the sign-in')(error);
+      traceFailure('saving the sign-in')(error);
       lastWriteFailed = true;
     }
     return before !== value;
@@ -95,7 +95,7 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
 
   async function remembers(): Promise<boolean> {
     if (lastWriteFailed) return false;
-    return Boolean(await backend.usable().catch(survive('checking the storage')));
+    return Boolean(await backend.usable().catch(traceFailure('checking the storage')));
   }
 
   return {

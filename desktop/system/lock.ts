@@ -1,7 +1,7 @@
 import { lstat, mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { codeOf } from '../../protocol/errors.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { pause } from '../../protocol/wait.ts';
 
 /** A lock this old was left by a process that was killed. */
@@ -27,10 +27,10 @@ async function take(path: string): Promise<true> {
 
 /** Runs `work` while no other process holds the file at `path`. Where that file cannot be made, it runs regardless. */
 export async function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
-  const taken = await take(path).catch(survive('taking the lock'));
+  const taken = await take(path).catch(traceFailure('taking the lock'));
   try {
     return await work();
   } finally {
-    if (taken) await rm(path, { force: true }).catch(survive('giving back the lock'));
+    if (taken) await rm(path, { force: true }).catch(traceFailure('giving back the lock'));
   }
 }

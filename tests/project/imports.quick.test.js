@@ -19,6 +19,8 @@ test.each([
   ['rules/a.ts', '../emulator/database/server.ts', 1],
   ['emulator/a.ts', '../rules/engine/rules.ts', 0],
   ['texts/a.ts', 'react', 1],
+  ['texts/a.ts', '../protocol/errors.ts', 1],
+  ['protocol/a.ts', '../texts/page.ts', 0],
 ])('the linter, given %s importing %s, exits with %i', async (file, imported, status) => {
   const dir = tempDir();
   cpSync(join(ROOT, '.oxlintrc.json'), join(dir, '.oxlintrc.json'));

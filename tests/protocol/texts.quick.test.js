@@ -1,9 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { describeError } from '../../protocol/describe-error.ts';
 import { parseConfig } from '../../protocol/config.ts';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import { OPTIONAL, SIGN_IN } from '../../texts/app.ts';
-import { USER_ERRORS, describeError } from '../../texts/errors.ts';
+import { USER_ERRORS } from '../../texts/errors.ts';
 import { LANGUAGES, loadTranslation } from '../../texts/index.ts';
 import { directionOf, matchLanguage } from '../../texts/language.ts';
 import { PAGE } from '../../texts/page.ts';

@@ -1,7 +1,7 @@
 import { Fragment, type ReactNode, createContext, use } from 'react';
+import { describeError } from '../../protocol/describe-error.ts';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
 import { UNNAMED_APP } from '../../protocol/text.ts';
-import { describeError } from '../../texts/errors.ts';
 import { PAGE, type PageTexts } from '../../texts/page.ts';
 import type { Flow } from '../flow.ts';
 import type { Language } from '../language.ts';

@@ -1,6 +1,6 @@
 import { useState } from 'react';
 import { formatCode } from '../../protocol/code.ts';
-import { survive } from '../../protocol/trace.ts';
+import { traceFailure } from '../../protocol/trace.ts';
 import { type Props, usePage } from './context.tsx';
 import { Button, Title } from './parts.tsx';
 
@@ -8,7 +8,7 @@ export function WaysBack({ loopback, deepLink, code }: Props<'return'>) {
   const { t } = usePage();
   const [copied, setCopied] = useState(false);
   const copy = (text: string) =>
-    navigator.clipboard.writeText(text).then(() => setCopied(true), survive('copying the code'));
+    navigator.clipboard.writeText(text).then(() => setCopied(true), traceFailure('copying the code'));
   const best = deepLink ?? loopback;
   return (
     <>

@@ -1,6 +1,6 @@
-import { survive } from '../../../protocol/trace.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
 
 export const describeResponse = (response?: Response) => (response ? `answers ${response.status}` : 'does not answer');
 
 export const bodyOf = async <T>(response?: Response) =>
-  (await response?.json().catch(survive('reading an answer'))) as T | undefined;
+  (await response?.json().catch(traceFailure('reading an answer'))) as T | undefined;
