@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { initializeApp } from 'firebase/app';
 import { type User, connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
-import { markOwnSeen, signOutDevice, wasRemoved } from '../desktop/client/devices.ts';
+import { markOwnSeen, signOutDevice, wasRemoved } from '../desktop/client/device/list.ts';
 import { filePersistence, keychainPersistence, signInWithBrowser, willRememberSignIn } from '../desktop/node/index.ts';
 import { AUTH_URL, SIGN_IN_URL } from '../emulator/addresses.ts';
 import { UserError } from '../project/text-file.ts';

@@ -2,18 +2,18 @@ import './only-window.ts';
 import { type Auth, type Persistence, type UserCredential, signOut } from 'firebase/auth';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
-import { ipcAuthStorage, ipcNativeApi } from './bridge.ts';
-import { persistenceOver } from './persistence.ts';
-import type { SignInOptions } from './state.ts';
+import { ipcAuthStorage, ipcHost } from './host/ipc.ts';
+import { persistenceOver } from './firebase/persistence.ts';
+import type { SignInOptions } from './types.ts';
 
 export { DesktopAuthError, type DesktopAuthErrorCode } from '../../protocol/errors.ts';
 export type { Device } from '../../protocol/device.ts';
-export { onDevicesChanged, signOutDevice, watchDevice } from './device-api.ts';
-export type { SignInOptions, SignInState } from './state.ts';
+export { onDevicesChanged, signOutDevice, watchDevice } from './api.ts';
+export type { SignInOptions, SignInState } from './types.ts';
 
 /** Most starts of an app have a saved sign-in, so this code loads at the first call. */
 const signIn = async (auth: Auth, options: SignInOptions, op?: Operation) =>
-  (await import('./sign-in.ts')).signIn(ipcNativeApi, auth, options, op);
+  (await import('./attempt/start.ts')).signIn(ipcHost, auth, options, op);
 
 /** Signs in through the system browser. Rejects with a `DesktopAuthError`, at the latest after 10 minutes. */
 export const signInWithBrowser = (auth: Auth, options: SignInOptions = {}): Promise<UserCredential> =>
@@ -38,7 +38,7 @@ export const reauthenticateWithBrowser = (auth: Auth, options: SignInOptions = {
 /** Ends every sign-in of the user: this one, those on other devices, and those on the web. */
 export async function signOutEverywhere(auth: Auth): Promise<void> {
   if (!auth.currentUser) throw new DesktopAuthError('not-signed-in');
-  await ipcNativeApi.signOutEverywhere(await auth.currentUser.getIdToken());
+  await ipcHost.signOutEverywhere(await auth.currentUser.getIdToken());
   await signOut(auth);
 }
 

@@ -4,8 +4,8 @@ import { type Code, parseCode } from '../../protocol/code.ts';
 import { invalidArgument } from '../../protocol/errors.ts';
 import { isId, isKey, isOperation } from '../../protocol/link.ts';
 import { type Outcome, parseOutcome } from '../../protocol/return.ts';
-import { CHANNEL, type Calls, type MainEvent } from '../client/messages.ts';
-import type { AttemptRequest, NativeApi } from '../client/native-api.ts';
+import { CHANNEL, type Calls, type MainEvent } from '../client/host/messages.ts';
+import type { AttemptRequest, Host } from '../client/host/types.ts';
 import { attemptStatus } from '../system/attempts.ts';
 import type { CachedAuthStorage } from '../system/auth-storage.ts';
 
@@ -69,7 +69,7 @@ function send(window: WebContents, event: MainEvent): void {
 
 /** Gives each window its own handlers, which know only that window's attempts. */
 export function createHandlers(
-  native: NativeApi,
+  host: Host,
   storage: CachedAuthStorage,
   onSignedIn: (window: WebContents) => void,
 ): (window: WebContents) => Handlers {
@@ -87,7 +87,7 @@ export function createHandlers(
     }
     const end = (id: string, outcome: Outcome) => {
       attempts.delete(id);
-      return native.end(id, outcome);
+      return host.end(id, outcome);
     };
     // The private key dies with the page.
     function abandon(): void {
@@ -105,29 +105,29 @@ export function createHandlers(
           throw invalidArgument(`A window may have ${MAX_ATTEMPTS_PER_WINDOW} sign-ins under way.`);
         const checked = checkRequest(request);
         attempts.add(checked.id);
-        return native
+        return host
           .begin(checked, (returned) => send(window, { returned }))
           .catch((error: unknown) => {
             attempts.delete(checked.id);
             throw error;
           });
       },
-      openBrowser: (id) => native.openBrowser(ownAttempt(id)),
-      refuse: (id, code) => native.refuse(ownAttempt(id), checkCode(code)),
+      openBrowser: (id) => host.openBrowser(ownAttempt(id)),
+      refuse: (id, code) => host.refuse(ownAttempt(id), checkCode(code)),
       async end(id, outcome) {
         await end(ownAttempt(id), parseOutcome(outcome));
         if (outcome === 'done') onSignedIn(window);
       },
-      localSuite: () => native.localSuite(),
-      pageConfig: () => native.pageConfig(),
+      localSuite: () => host.localSuite(),
+      pageConfig: () => host.pageConfig(),
       claimDevice(token, proof) {
         const { id, pass } = Object(proof) as Record<string, unknown>;
-        return native.claimDevice(checkToken(token), {
+        return host.claimDevice(checkToken(token), {
           id: optionalText(id, 'id'),
           pass: optionalText(pass, 'pass', 2000),
         });
       },
-      signOutEverywhere: (token) => native.signOutEverywhere(checkToken(token)),
+      signOutEverywhere: (token) => host.signOutEverywhere(checkToken(token)),
       get: (key) => storage.get(checkStorageKey(key)),
       async set(name, text, isUpdate) {
         const key = checkStorageKey(name);

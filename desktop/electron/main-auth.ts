@@ -5,43 +5,43 @@ import * as electron from 'electron';
 import type { Auth, Persistence, UserCredential } from 'firebase/auth';
 import { DesktopAuthError, invalidArgument } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
-import { databaseUrlOf } from '../client/database-url.ts';
-import * as devices from '../client/device-api.ts';
-import type { Backend, NativeApi } from '../client/native-api.ts';
-import { persistenceOver } from '../client/persistence.ts';
-import type { SignInOptions } from '../client/state.ts';
+import { databaseUrlOf } from '../client/database/url.ts';
+import * as devices from '../client/api.ts';
+import type { Backend, Host } from '../client/host/types.ts';
+import { persistenceOver } from '../client/firebase/persistence.ts';
+import type { SignInOptions } from '../client/types.ts';
 import { encryptedAuthStorage } from './auth-storage.ts';
 import { bringToFront } from './front.ts';
 
-let installedNativeApi: NativeApi | undefined;
+let installedHost: Host | undefined;
 
-export function setNativeApi(native: NativeApi): void {
-  installedNativeApi = native;
+export function setHost(host: Host): void {
+  installedHost = host;
 }
 
-function requireNativeApi(): NativeApi {
-  if (installedNativeApi) return installedNativeApi;
+function requireHost(): Host {
+  if (installedHost) return installedHost;
   throw invalidArgument('Call installDesktopAuth first, to give the signInUrl.');
 }
 
 /** Loads the client, and tells it where this Auth's backend is. */
-async function connect(auth: Auth): Promise<NativeApi> {
-  const native = requireNativeApi();
+async function connect(auth: Auth): Promise<Host> {
+  const host = requireHost();
   databaseUrlOf(auth);
   // Node 18, as in Electron 25, has WebCrypto but not its global.
   globalThis.crypto ??= webcrypto as Crypto;
   // Electron's own fetch works only then.
   await electron.app.whenReady();
-  const { deviceTrackerOf } = await import('../client/device-tracker.ts');
-  deviceTrackerOf(auth, native);
-  return native;
+  const { deviceTrackerOf } = await import('../client/device/keeper.ts');
+  deviceTrackerOf(auth, host);
+  return host;
 }
 
 async function runInBrowser(auth: Auth, options: SignInOptions, operation?: Operation): Promise<UserCredential> {
-  const native = await connect(auth);
+  const host = await connect(auth);
   const window = electron.BrowserWindow.getFocusedWindow();
-  const { signIn } = await import('../client/sign-in.ts');
-  const credential = await signIn(native, auth, options, operation);
+  const { signIn } = await import('../client/attempt/start.ts');
+  const credential = await signIn(host, auth, options, operation);
   bringToFront(window);
   return credential;
 }
@@ -60,7 +60,7 @@ export const reauthenticateWithBrowser = (auth: Auth, options: SignInOptions = {
 
 function subscription(auth: Auth, subscribe: () => () => void): () => void {
   // A mistake is thrown at the caller, who gets no promise to reject.
-  requireNativeApi();
+  requireHost();
   databaseUrlOf(auth);
   const subscribed = connect(auth).then(subscribe);
   return () => {
@@ -84,18 +84,18 @@ export async function signOutDevice(auth: Auth, deviceId?: string): Promise<void
 
 /** Ends every sign-in of the user: this one, those on other devices, and those on the web. */
 export async function signOutEverywhere(auth: Auth): Promise<void> {
-  const native = await connect(auth);
+  const host = await connect(auth);
   if (!auth.currentUser) throw new DesktopAuthError('not-signed-in');
-  await native.signOutEverywhere(await auth.currentUser.getIdToken());
+  await host.signOutEverywhere(await auth.currentUser.getIdToken());
   await auth.signOut();
 }
 
 /** `keychainPersistence` exists before `installDesktopAuth` has run. */
 const backend: Backend = {
-  localSuite: async () => requireNativeApi().localSuite(),
-  pageConfig: async () => requireNativeApi().pageConfig(),
-  claimDevice: async (idToken, proof) => requireNativeApi().claimDevice(idToken, proof),
-  signOutEverywhere: async (idToken) => requireNativeApi().signOutEverywhere(idToken),
+  localSuite: async () => requireHost().localSuite(),
+  pageConfig: async () => requireHost().pageConfig(),
+  claimDevice: async (idToken, proof) => requireHost().claimDevice(idToken, proof),
+  signOutEverywhere: async (idToken) => requireHost().signOutEverywhere(idToken),
 };
 
 /** A file of its own, which no call of a window reaches. */

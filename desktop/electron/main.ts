@@ -4,20 +4,20 @@ import { DesktopAuthError, asDesktopAuthError, errorName, invalidArgument } from
 import type { Return } from '../../protocol/return.ts';
 import { traceFailure } from '../../protocol/trace.ts';
 import { matchLanguage } from '../../texts/language.ts';
-import { CHANNEL, type Result } from '../client/messages.ts';
-import { attemptStatus, createNativeApi, receiveReturn } from '../system/attempts.ts';
+import { CHANNEL, type Result } from '../client/host/messages.ts';
+import { attemptStatus, createHost, receiveReturn } from '../system/attempts.ts';
 import { type NativeOptions, checkSettings } from '../system/settings.ts';
 import { encryptedAuthStorage } from './auth-storage.ts';
 import { type Handlers, createHandlers } from './calls.ts';
 import { watchDeepLinks } from './deep-links.ts';
 import { bringToFront } from './front.ts';
 import { chooseKeyring } from './linux-keyring.ts';
-import { setNativeApi } from './main-auth.ts';
+import { setHost } from './main-auth.ts';
 import { originOf, ownPages } from './trust.ts';
 
 export { DesktopAuthError, type DesktopAuthErrorCode } from '../../protocol/errors.ts';
 export type { Device } from '../../protocol/device.ts';
-export type { SignInOptions, SignInState } from '../client/state.ts';
+export type { SignInOptions, SignInState } from '../client/types.ts';
 export {
   keychainPersistence,
   linkWithBrowser,
@@ -56,9 +56,9 @@ export function installDesktopAuth(options: DesktopAuthOptions): void {
 
   const open = (url: string) => shell.openExternal(url);
   // Electron's own fetch follows the system's proxy and certificates.
-  const native = createNativeApi(settings, open, (url, init) => electron.net.fetch(url, init));
-  setNativeApi(native);
-  const handlersFor = createHandlers(native, encryptedAuthStorage('firebase-desktop-auth.json'), (contents) =>
+  const host = createHost(settings, open, (url, init) => electron.net.fetch(url, init));
+  setHost(host);
+  const handlersFor = createHandlers(host, encryptedAuthStorage('firebase-desktop-auth.json'), (contents) =>
     bringToFront(electron.BrowserWindow.fromWebContents(contents)),
   );
 

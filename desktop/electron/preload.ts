@@ -1,5 +1,5 @@
 import * as electron from 'electron';
-import { type Bridge, CHANNEL, GLOBAL, type MainEvent } from '../client/messages.ts';
+import { type Bridge, CHANNEL, GLOBAL, type MainEvent } from '../client/host/messages.ts';
 
 const { contextBridge, ipcRenderer } = electron;
 if (!contextBridge) {

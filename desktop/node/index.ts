@@ -3,11 +3,11 @@ import { resolve } from 'node:path';
 import type { Auth, Persistence, UserCredential } from 'firebase/auth';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
-import type { AuthStorage } from '../client/native-api.ts';
-import { persistenceOver } from '../client/persistence.ts';
-import { signIn } from '../client/sign-in.ts';
-import type { SignInOptions } from '../client/state.ts';
-import { createNativeApi } from '../system/attempts.ts';
+import type { AuthStorage } from '../client/host/types.ts';
+import { persistenceOver } from '../client/firebase/persistence.ts';
+import { signIn } from '../client/attempt/start.ts';
+import type { SignInOptions } from '../client/types.ts';
+import { createHost } from '../system/attempts.ts';
 import { type StorageBackend, createAuthStorage } from '../system/auth-storage.ts';
 import { fileStorage } from '../system/file-storage.ts';
 import { type NativeOptions, checkSettings } from '../system/settings.ts';
@@ -17,8 +17,8 @@ import { terminalProgress } from './terminal.ts';
 
 export { DesktopAuthError, type DesktopAuthErrorCode } from '../../protocol/errors.ts';
 export type { Device } from '../../protocol/device.ts';
-export { onDevicesChanged, signOutDevice, watchDevice } from '../client/device-api.ts';
-export type { SignInState } from '../client/state.ts';
+export { onDevicesChanged, signOutDevice, watchDevice } from '../client/api.ts';
+export type { SignInState } from '../client/types.ts';
 
 export interface NodeSignInOptions extends SignInOptions, NativeOptions {
   /** Your own way to open the link, or false for a browser on another computer. Default: $BROWSER, then the system's. */
@@ -53,11 +53,11 @@ async function run(auth: Auth, options: NodeSignInOptions, op?: Operation): Prom
     if (!settings.loopback) noInput.abort();
   }
   const show = terminal ? terminalProgress(!settings.loopback, onInputEnd) : undefined;
-  const native = createNativeApi(settings, async (link) => {
+  const host = createHost(settings, async (link) => {
     if (openBrowser) await openBrowser(link);
   });
   return signIn(
-    native,
+    host,
     auth,
     {
       ...options,

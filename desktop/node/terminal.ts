@@ -1,5 +1,5 @@
 import { type Interface, createInterface } from 'node:readline';
-import type { SignInState, Waiting } from '../client/state.ts';
+import type { SignInState, Waiting } from '../client/types.ts';
 
 function say(text: string): void {
   process.stderr.write(`${text}\n`);

@@ -1,7 +1,7 @@
 import { Suspense, lazy, useId, useRef, useState } from 'react';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
 import { traceFailure } from '../../protocol/trace.ts';
-import type { Waiting } from '../client/state.ts';
+import type { Waiting } from '../client/types.ts';
 import { onSingleClick } from './click.ts';
 import type { SignInTexts } from './texts.ts';
 

@@ -6,8 +6,8 @@ import { formatLink } from '../../protocol/link.ts';
 import { ATTEMPT_LIFETIME_MS } from '../../protocol/paths.ts';
 import { type Outcome, type Return, outcomeUrl } from '../../protocol/return.ts';
 import { isTracing, trace, traceFailure } from '../../protocol/trace.ts';
-import { type Send, createBackend } from '../client/backend.ts';
-import type { NativeApi } from '../client/native-api.ts';
+import { type Send, createBackend } from '../client/host/backend.ts';
+import type { Host } from '../client/host/types.ts';
 import { type Loopback, listenForReturns } from './loopback.ts';
 import type { Settings } from './settings.ts';
 
@@ -80,7 +80,7 @@ function sharedListener(): Promise<Loopback | undefined> {
   return listener;
 }
 
-export function createNativeApi(settings: Settings, open: (url: string) => Promise<unknown>, send?: Send): NativeApi {
+export function createHost(settings: Settings, open: (url: string) => Promise<unknown>, send?: Send): Host {
   const { signInUrl } = settings;
   return {
     ...createBackend(settings, send),

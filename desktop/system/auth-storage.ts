@@ -1,6 +1,6 @@
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import { trace, traceFailure } from '../../protocol/trace.ts';
-import type { AuthStorage } from '../client/native-api.ts';
+import type { AuthStorage } from '../client/host/types.ts';
 import { isSameSession, parseSavedUser } from './saved-user.ts';
 
 /** Lasting storage that may be locked, missing or broken. `read` and `write` reject when it is. */

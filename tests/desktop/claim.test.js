@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import * as sdk from 'firebase/auth';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { deviceTrackerOf } from '../../desktop/client/device-tracker.ts';
+import { deviceTrackerOf } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL } from '../../emulator/addresses.ts';
 import { verifySignIn } from '../../functions/index.ts';

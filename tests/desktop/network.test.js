@@ -1,6 +1,6 @@
 // The limits that docs/troubleshooting.md states are measured in bench/. Here each attempt must end, and end rightly.
 import { describe, expect, test } from 'vitest';
-import { deviceTrackerOf } from '../../desktop/client/device-tracker.ts';
+import { deviceTrackerOf } from '../../desktop/client/device/keeper.ts';
 import { AUTH_URL, NAMESPACE, PORTS } from '../../emulator/addresses.ts';
 import { account, approve, nodeOf, write } from '../support/backend.js';
 import { newAuth, startSignIn } from '../support/client.js';

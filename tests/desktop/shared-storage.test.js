@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import { connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { deviceTrackerOf } from '../../desktop/client/device-tracker.ts';
+import { deviceTrackerOf } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL } from '../../emulator/addresses.ts';
 import { LOCAL } from '../../scripts/build/app.ts';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { deleteApp } from 'firebase/app';
 import { signOut } from 'firebase/auth';
 import { describe, expect, test } from 'vitest';
-import { persistenceOver } from '../../desktop/client/persistence.ts';
+import { persistenceOver } from '../../desktop/client/firebase/persistence.ts';
 import { filePersistence, willRememberSignIn } from '../../desktop/node/index.ts';
 import { newAuth, signedIn } from '../support/client.js';
 import { tempDir } from '../support/temp.js';

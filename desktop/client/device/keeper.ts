@@ -2,13 +2,20 @@
 // record of a device that the app has left. It starts with any call of ours, or when our persistence finds a user.
 import { getApp } from 'firebase/app';
 import { type Auth, type User, beforeAuthStateChanged, onIdTokenChanged, signOut } from 'firebase/auth';
-import { type DesktopAuthError, asDesktopAuthError, statusOf, tellDeveloper } from '../../protocol/errors.ts';
-import { trace, traceFailure } from '../../protocol/trace.ts';
-import { watchTokenRefreshCsp } from './csp.ts';
-import { backendOf, backends } from './locate.ts';
-import type { Backend } from './native-api.ts';
-import { type SavedDevice, deviceIdOf, forgetDevice, readDevice, saveDevice } from './saved-device.ts';
-import { claimsOf, cloneUser, exchangeCustomToken, followSavedUser, replaceTokens, tokensOf } from './session.ts';
+import { type DesktopAuthError, asDesktopAuthError, statusOf, tellDeveloper } from '../../../protocol/errors.ts';
+import { trace, traceFailure } from '../../../protocol/trace.ts';
+import { watchTokenRefreshCsp } from '../database/csp.ts';
+import { backendOf, backends } from '../database/locate.ts';
+import type { Backend } from '../host/types.ts';
+import { type SavedDevice, deviceIdOf, forgetDevice, readDevice, saveDevice } from './saved.ts';
+import {
+  claimsOf,
+  cloneUser,
+  exchangeCustomToken,
+  followSavedUser,
+  replaceTokens,
+  tokensOf,
+} from '../firebase/session.ts';
 
 const REDEEM_MS = 30_000;
 /** Signing out must not wait long for a network that is not there. */

@@ -2,9 +2,9 @@
 import type { Auth } from 'firebase/auth';
 import type { Device } from '../../protocol/device.ts';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
-import { databaseUrlOf } from './database-url.ts';
+import { databaseUrlOf } from './database/url.ts';
 
-const load = () => import('./devices.ts');
+const load = () => import('./device/list.ts');
 
 function subscription(auth: Auth, start: (devices: Awaited<ReturnType<typeof load>>, signal: AbortSignal) => void) {
   databaseUrlOf(auth);

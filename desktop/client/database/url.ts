@@ -1,5 +1,5 @@
 import type { Auth } from 'firebase/auth';
-import { invalidArgument } from '../../protocol/errors.ts';
+import { invalidArgument } from '../../../protocol/errors.ts';
 
 /** The database that the developer's Firebase app names, by the SDK's own default. */
 export function databaseUrlOf(auth: Auth): URL {

@@ -2,7 +2,7 @@
 import * as firebase from 'firebase/app';
 import { type Auth, type User, inMemoryPersistence, initializeAuth, updateCurrentUser } from 'firebase/auth';
 import { type Database, getDatabase, goOffline, goOnline } from 'firebase/database';
-import { locateDatabase } from './locate.ts';
+import { locateDatabase } from '../database/locate.ts';
 
 // Deleting a Firebase app leaves its database's timers and window listeners behind for good. So apps that have gone
 // offline are used again: there are never more than were needed at once.

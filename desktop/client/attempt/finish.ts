@@ -1,16 +1,16 @@
 // The second half of a sign-in, loaded on demand: from envelope and code to a signed-in Auth.
 import type { Auth, UserCredential } from 'firebase/auth';
-import { fromAuthError } from '../../protocol/auth-errors.ts';
-import { type Code, parseCode } from '../../protocol/code.ts';
-import { type Contents, unseal } from '../../protocol/envelope.ts';
-import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../../protocol/errors.ts';
-import { providersFor } from '../../protocol/offer.ts';
-import { trace, traceFailure } from '../../protocol/trace.ts';
-import { deferred, ignore, within } from '../../protocol/wait.ts';
-import { watchCsp } from './csp.ts';
-import { deviceTrackerOf } from './device-tracker.ts';
-import { markOwnSeen } from './devices.ts';
-import type { Backend } from './native-api.ts';
+import { fromAuthError } from '../../../protocol/auth-errors.ts';
+import { type Code, parseCode } from '../../../protocol/code.ts';
+import { type Contents, unseal } from '../../../protocol/envelope.ts';
+import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../../../protocol/errors.ts';
+import { providersFor } from '../../../protocol/offer.ts';
+import { trace, traceFailure } from '../../../protocol/trace.ts';
+import { deferred, ignore, within } from '../../../protocol/wait.ts';
+import { watchCsp } from '../database/csp.ts';
+import { deviceTrackerOf } from '../device/keeper.ts';
+import { markOwnSeen } from '../device/list.ts';
+import type { Backend } from '../host/types.ts';
 import { type AttemptContext, redeem } from './redeem.ts';
 import { watchNode } from './relay.ts';
 

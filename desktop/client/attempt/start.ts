@@ -7,16 +7,16 @@ import {
   invalidArgument,
   misconfigured,
   tellDeveloper,
-} from '../../protocol/errors.ts';
-import { createKeyPair } from '../../protocol/keys.ts';
-import type { Operation } from '../../protocol/link.ts';
-import { ATTEMPT_LIFETIME_MS } from '../../protocol/paths.ts';
-import { type Return, parseOutcome } from '../../protocol/return.ts';
-import { trace, traceFailure } from '../../protocol/trace.ts';
-import { deferred } from '../../protocol/wait.ts';
-import { databaseUrlOf } from './database-url.ts';
-import type { AttemptRequest, Links, NativeApi } from './native-api.ts';
-import type { SignInOptions, SignInState } from './state.ts';
+} from '../../../protocol/errors.ts';
+import { createKeyPair } from '../../../protocol/keys.ts';
+import type { Operation } from '../../../protocol/link.ts';
+import { ATTEMPT_LIFETIME_MS } from '../../../protocol/paths.ts';
+import { type Return, parseOutcome } from '../../../protocol/return.ts';
+import { trace, traceFailure } from '../../../protocol/trace.ts';
+import { deferred } from '../../../protocol/wait.ts';
+import { databaseUrlOf } from '../database/url.ts';
+import type { AttemptRequest, Links, Host } from '../host/types.ts';
+import type { SignInOptions, SignInState } from '../types.ts';
 
 interface Attempt {
   /** What it is for. A call for anything else ends it. */
@@ -34,23 +34,18 @@ const pending = new WeakMap<Auth, Attempt>();
 const purposeOf = ({ scopes = [] }: SignInOptions, op?: Operation) => `${op} ${scopes}`;
 
 /** Starts an attempt, or joins the one under way, so that a double click opens one browser tab. */
-export async function signIn(
-  native: NativeApi,
-  auth: Auth,
-  options: SignInOptions,
-  op?: Operation,
-): Promise<UserCredential> {
+export async function signIn(host: Host, auth: Auth, options: SignInOptions, op?: Operation): Promise<UserCredential> {
   databaseUrlOf(auth);
   if (options.signal?.aborted) throw new DesktopAuthError('cancelled');
   if (!Array.isArray(options.scopes ?? [])) throw invalidArgument('scopes must be a list.');
   if (pending.get(auth)?.purpose !== purposeOf(options, op)) pending.get(auth)?.cancel();
-  const attempt = pending.get(auth) ?? start(native, auth, options, op);
+  const attempt = pending.get(auth) ?? start(host, auth, options, op);
   pending.set(auth, attempt);
   attempt.join(options);
   return attempt.result;
 }
 
-function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Operation): Attempt {
+function start(host: Host, auth: Auth, options: SignInOptions, op?: Operation): Attempt {
   const id = uuid();
   const controller = new AbortController();
   const { signal } = controller;
@@ -76,9 +71,7 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
     controller.abort();
     clearTimeout(deadline);
     pending.delete(auth);
-    begun
-      ?.then(() => native.end(id, failed ? parseOutcome(end.code) : 'done'))
-      .catch(traceFailure('ending the attempt'));
+    begun?.then(() => host.end(id, failed ? parseOutcome(end.code) : 'done')).catch(traceFailure('ending the attempt'));
     result.resolve(end);
   }
 
@@ -88,7 +81,7 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
   /** If no browser opens, the link is there to copy. */
   function openBrowser(): void {
     openedAt = Date.now();
-    native.openBrowser(id).catch(traceFailure('opening the browser'));
+    host.openBrowser(id).catch(traceFailure('opening the browser'));
   }
 
   const cancel = () => fail(new DesktopAuthError('cancelled'));
@@ -104,16 +97,14 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
     const user = auth.currentUser;
     if (op && !user) throw new DesktopAuthError('not-signed-in');
     const database = auth.emulatorConfig
-      ? await (await import('./locate.ts')).locateDatabase(auth, native)
+      ? await (await import('../database/locate.ts')).locateDatabase(auth, host)
       : databaseUrlOf(auth);
     const { key, privateKey } = await createKeyPair();
     const submit = deferred<(text: string) => Promise<void>>();
     const submitCode = async (text: string) => (await submit.promise)(text);
     function onReturn(value: Return): void {
       if ('code' in value) {
-        submitCode(value.code).catch(() =>
-          native.refuse(id, value.code).catch(traceFailure('turning the browser away')),
-        );
+        submitCode(value.code).catch(() => host.refuse(id, value.code).catch(traceFailure('turning the browser away')));
         return;
       }
       const name = value.error === 'cancelled' ? 'cancelled-in-browser' : errorName(value.error);
@@ -132,15 +123,15 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
       tenant: auth.tenantId ?? undefined,
       lang: auth.languageCode ?? undefined,
     };
-    if (user || scopes) request = await (await import('./request.ts')).completeRequest(native, auth, user, request);
+    if (user || scopes) request = await (await import('./request.ts')).completeRequest(host, auth, user, request);
     signal.throwIfAborted();
-    begun = native.begin(request, onReturn);
+    begun = host.begin(request, onReturn);
     const links = await begun;
     signal.throwIfAborted();
     if (links.link.startsWith('http:') && !auth.emulatorConfig) {
       throw invalidArgument('signInUrl is on the emulators, so call connectAuthEmulator on this Auth.');
     }
-    const waiting = { ...links, submitCode, openBrowser: () => native.openBrowser(id) };
+    const waiting = { ...links, submitCode, openBrowser: () => host.openBrowser(id) };
     openBrowser();
     show({ status: 'waiting', ...waiting });
 
@@ -150,7 +141,7 @@ function start(native: NativeApi, auth: Auth, options: SignInOptions, op?: Opera
       ...request,
       user,
       signInUrl: links.link.split('#')[0] ?? '',
-      backend: native,
+      backend: host,
       database,
       signal,
       onReady: submit.resolve,

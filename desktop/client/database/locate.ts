@@ -1,12 +1,12 @@
 // Finds an Auth's backend, and its database. An app whose Auth is on an emulator keeps its real config, so the local
 // backend is asked for that.
 import type { Auth } from 'firebase/auth';
-import { invalidArgument } from '../../protocol/errors.ts';
-import { createBackend } from './backend.ts';
-import { ipcNativeApi } from './bridge.ts';
-import { databaseUrlOf } from './database-url.ts';
-import type { Backend } from './native-api.ts';
-import { readDevice } from './saved-device.ts';
+import { invalidArgument } from '../../../protocol/errors.ts';
+import { createBackend } from '../host/backend.ts';
+import { ipcHost } from '../host/ipc.ts';
+import { databaseUrlOf } from './url.ts';
+import type { Backend } from '../host/types.ts';
+import { readDevice } from '../device/saved.ts';
 
 export const backends = new WeakMap<Auth, Backend>();
 const learned = new WeakMap<Auth, string>();
@@ -15,7 +15,7 @@ const learned = new WeakMap<Auth, string>();
 export async function backendOf(auth: Auth): Promise<Backend | undefined> {
   const known = backends.get(auth);
   if (known) return known;
-  if (typeof window !== 'undefined') return ipcNativeApi;
+  if (typeof window !== 'undefined') return ipcHost;
   const saved = await readDevice(auth, auth.currentUser);
   return saved?.signInUrl ? createBackend({ signInUrl: saved.signInUrl }) : undefined;
 }

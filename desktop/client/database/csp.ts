@@ -1,6 +1,6 @@
 // To Firebase's SDKs, a request that the window's Content Security Policy blocks looks like a dead network.
 import type { Auth } from 'firebase/auth';
-import { DesktopAuthError, tellDeveloper } from '../../protocol/errors.ts';
+import { DesktopAuthError, tellDeveloper } from '../../../protocol/errors.ts';
 
 /** Time for the reports on every source to arrive, so that one error names them all. */
 const GATHER_MS = 200;

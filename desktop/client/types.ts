@@ -1,6 +1,6 @@
 import type { User } from 'firebase/auth';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
-import type { Links } from './native-api.ts';
+import type { Links } from './host/types.ts';
 
 /** What the user can do while the app waits for the browser. */
 export interface Waiting extends Links {

@@ -1,14 +1,14 @@
 // Reads and writes a user's device records: over a socket, and over HTTPS where that does not get through.
 import type { Auth, User } from 'firebase/auth';
 import { type DatabaseReference, child, get, onValue, ref, remove, set } from 'firebase/database';
-import { DesktopAuthError, type ErrorName, asDesktopAuthError, isSetUpError } from '../../protocol/errors.ts';
-import { devicesOf } from '../../protocol/owner.ts';
-import { traceFailure } from '../../protocol/trace.ts';
-import { within } from '../../protocol/wait.ts';
-import { connectAs } from './connection.ts';
-import { watchCsp } from './csp.ts';
-import { databaseErrorOf } from './database-answer.ts';
-import { locateDatabase } from './locate.ts';
+import { DesktopAuthError, type ErrorName, asDesktopAuthError, isSetUpError } from '../../../protocol/errors.ts';
+import { devicesOf } from '../../../protocol/owner.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
+import { within } from '../../../protocol/wait.ts';
+import { connectAs } from '../firebase/own-database.ts';
+import { watchCsp } from '../database/csp.ts';
+import { databaseErrorOf } from '../database/answer.ts';
+import { locateDatabase } from '../database/locate.ts';
 
 export const REQUEST_MS = 10_000;
 const SOCKET_HEAD_START_MS = 700;

@@ -1,14 +1,14 @@
 // The signed-in user's devices, loaded on demand.
 import { type Auth, type User, onIdTokenChanged, signOut } from 'firebase/auth';
-import { type Device, type DeviceRecord, type DeviceRecords, toDevices } from '../../protocol/device.ts';
-import { DesktopAuthError, asDesktopAuthError, invalidArgument, tellDeveloper } from '../../protocol/errors.ts';
-import { isDatabaseKey } from '../../protocol/paths.ts';
-import { traceFailure } from '../../protocol/trace.ts';
-import { ignore } from '../../protocol/wait.ts';
-import { deviceTrackerOf } from './device-tracker.ts';
+import { type Device, type DeviceRecord, type DeviceRecords, toDevices } from '../../../protocol/device.ts';
+import { DesktopAuthError, asDesktopAuthError, invalidArgument, tellDeveloper } from '../../../protocol/errors.ts';
+import { isDatabaseKey } from '../../../protocol/paths.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
+import { ignore } from '../../../protocol/wait.ts';
+import { deviceTrackerOf } from './keeper.ts';
 import { markSeen, request, watch } from './records.ts';
-import { deviceIdOf, readDevice } from './saved-device.ts';
-import { claimsOf } from './session.ts';
+import { deviceIdOf, readDevice } from './saved.ts';
+import { claimsOf } from '../firebase/session.ts';
 
 const BRIEF_MS = 2000;
 const RETRY_MS = 5000;

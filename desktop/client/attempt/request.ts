@@ -1,13 +1,13 @@
 // What a link needs beyond a first sign-in's. Loaded on demand, and run before the browser opens.
 import type { Auth, User } from 'firebase/auth';
-import { accountHash } from '../../protocol/account.ts';
-import { DesktopAuthError, codeOf } from '../../protocol/errors.ts';
-import { providersFor } from '../../protocol/offer.ts';
-import { traceFailure } from '../../protocol/trace.ts';
-import { deviceTrackerOf, requestClaim } from './device-tracker.ts';
-import type { AttemptRequest, NativeApi } from './native-api.ts';
-import { deviceIdOf } from './saved-device.ts';
-import { claimsOf } from './session.ts';
+import { accountHash } from '../../../protocol/account.ts';
+import { DesktopAuthError, codeOf } from '../../../protocol/errors.ts';
+import { providersFor } from '../../../protocol/offer.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
+import { deviceTrackerOf, requestClaim } from '../device/keeper.ts';
+import type { AttemptRequest, Host } from '../host/types.ts';
+import { deviceIdOf } from '../device/saved.ts';
+import { claimsOf } from '../firebase/session.ts';
 
 const hasProvider = ({ providerData }: User, id: string) =>
   providerData.some(({ providerId }) => providerId === (id === 'emailLink' ? 'password' : id));
@@ -25,17 +25,17 @@ async function requireLiveDevice(auth: Auth, user: User): Promise<void> {
 
 /** Rejects what the deployed backend cannot do, while the user is still unchanged. */
 export async function completeRequest(
-  native: NativeApi,
+  host: Host,
   auth: Auth,
   user: User | null,
   request: AttemptRequest,
 ): Promise<AttemptRequest> {
-  deviceTrackerOf(auth, native);
+  deviceTrackerOf(auth, host);
   const { id, op, scopes } = request;
   const replaces = user && op !== 'link' ? await deviceIdOf(auth, user) : undefined;
   if (!op && !scopes) return { ...request, replaces };
 
-  const config = await native.pageConfig();
+  const config = await host.pageConfig();
   if (!config.revision) throw new DesktopAuthError('backend-outdated');
   const offered = providersFor(request, config);
   if (!op || !user) return { ...request, replaces };

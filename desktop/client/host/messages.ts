@@ -1,13 +1,13 @@
 // What passes between a window and the main process.
-import type { ErrorName } from '../../protocol/errors.ts';
-import type { Return } from '../../protocol/return.ts';
-import type { AttemptRequest, AuthStorage, Links, NativeApi } from './native-api.ts';
+import type { ErrorName } from '../../../protocol/errors.ts';
+import type { Return } from '../../../protocol/return.ts';
+import type { AttemptRequest, AuthStorage, Links, Host } from './types.ts';
 
 export const CHANNEL = 'firebase-desktop-auth';
 /** The one global that the preload adds to a window. */
 export const GLOBAL = 'firebaseDesktopAuth';
 
-export type Calls = Omit<NativeApi, 'begin'> &
+export type Calls = Omit<Host, 'begin'> &
   Omit<AuthStorage, 'watch'> & {
     begin(request: AttemptRequest): Promise<Links>;
   };

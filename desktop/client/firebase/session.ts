@@ -1,9 +1,9 @@
 // Reads and replaces the tokens of a Firebase user. The SDK has no public call for it, so this rests on its internals.
 import { type Auth, type User, signInWithCustomToken } from 'firebase/auth';
 import { decodeJwt } from 'jose/jwt/decode';
-import { codeOf } from '../../protocol/errors.ts';
-import type { DesktopAuthClaim } from '../../protocol/paths.ts';
-import { pause } from '../../protocol/wait.ts';
+import { codeOf } from '../../../protocol/errors.ts';
+import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
+import { pause } from '../../../protocol/wait.ts';
 
 export interface Tokens {
   idToken: string;

@@ -13,15 +13,15 @@ import {
   unlink,
   updateCurrentUser,
 } from 'firebase/auth';
-import type { Contents } from '../../protocol/envelope.ts';
-import { DesktopAuthError, type ErrorName, codeOf } from '../../protocol/errors.ts';
-import type { Operation } from '../../protocol/link.ts';
-import type { ProviderResult } from '../../protocol/provider-result.ts';
-import { traceFailure } from '../../protocol/trace.ts';
-import { deviceTrackerOf, isRefusal, requestClaim } from './device-tracker.ts';
-import { removeRecords } from './records.ts';
-import { readDevice, saveDevice } from './saved-device.ts';
-import { type Tokens, claimsOf, exchangeCustomToken, replaceTokens, tokensOf } from './session.ts';
+import type { Contents } from '../../../protocol/envelope.ts';
+import { DesktopAuthError, type ErrorName, codeOf } from '../../../protocol/errors.ts';
+import type { Operation } from '../../../protocol/link.ts';
+import type { ProviderResult } from '../../../protocol/provider-result.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
+import { deviceTrackerOf, isRefusal, requestClaim } from '../device/keeper.ts';
+import { removeRecords } from '../device/records.ts';
+import { readDevice, saveDevice } from '../device/saved.ts';
+import { type Tokens, claimsOf, exchangeCustomToken, replaceTokens, tokensOf } from '../firebase/session.ts';
 
 export interface AttemptContext {
   id: string;

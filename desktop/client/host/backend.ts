@@ -1,11 +1,11 @@
 // The app's requests to the sign-in page's site. A window leaves them to the main process, as the function takes none
 // from a window's origin.
-import { readAnswer } from '../../protocol/answer.ts';
-import type { PageConfig } from '../../protocol/config.ts';
-import { invalidArgument } from '../../protocol/errors.ts';
-import { parseLocalSuite } from '../../protocol/local.ts';
-import { CONFIG_PATH, DEVICE_PATH, type Grant, LOCAL_PATH, SIGN_OUT_PATH } from '../../protocol/paths.ts';
-import type { Backend } from './native-api.ts';
+import { readAnswer } from '../../../protocol/answer.ts';
+import type { PageConfig } from '../../../protocol/config.ts';
+import { invalidArgument } from '../../../protocol/errors.ts';
+import { parseLocalSuite } from '../../../protocol/local.ts';
+import { CONFIG_PATH, DEVICE_PATH, type Grant, LOCAL_PATH, SIGN_OUT_PATH } from '../../../protocol/paths.ts';
+import type { Backend } from './types.ts';
 
 const REQUEST_MS = 30_000;
 

@@ -1,8 +1,8 @@
-import type { Code } from '../../protocol/code.ts';
-import type { PageConfig } from '../../protocol/config.ts';
-import type { Link } from '../../protocol/link.ts';
-import type { Grant, LocalSuite } from '../../protocol/paths.ts';
-import type { Outcome, Return } from '../../protocol/return.ts';
+import type { Code } from '../../../protocol/code.ts';
+import type { PageConfig } from '../../../protocol/config.ts';
+import type { Link } from '../../../protocol/link.ts';
+import type { Grant, LocalSuite } from '../../../protocol/paths.ts';
+import type { Outcome, Return } from '../../../protocol/return.ts';
 
 export type AttemptRequest = Omit<Link, 'port' | 'scheme' | 'keeps' | 'device' | 'until' | 'trace'>;
 
@@ -23,7 +23,7 @@ export interface Backend {
 }
 
 /** What a web page cannot do for itself. Electron's main process and Node each implement it. */
-export interface NativeApi extends Backend {
+export interface Host extends Backend {
   begin(request: AttemptRequest, onReturn: (value: Return) => void): Promise<Links>;
   openBrowser(id: string): Promise<void>;
   /** Turns away the browser that brought this code. The attempt goes on. */

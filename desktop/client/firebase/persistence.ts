@@ -1,9 +1,9 @@
 // Firebase has no public way to supply storage. This is the one file that knows its internal interface
 // (PersistenceInternal in @firebase/auth), and a contract test holds it to the installed SDK.
 import type { Persistence } from 'firebase/auth';
-import { type DesktopAuthError, tellDeveloper } from '../../protocol/errors.ts';
-import { traceFailure } from '../../protocol/trace.ts';
-import type { AuthStorage, Backend } from './native-api.ts';
+import { type DesktopAuthError, tellDeveloper } from '../../../protocol/errors.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
+import type { AuthStorage, Backend } from '../host/types.ts';
 
 type Listener = (value: unknown) => void;
 
@@ -11,7 +11,7 @@ type Listener = (value: unknown) => void;
 function trackDeviceOfKey(key: string, backend?: Backend): void {
   const appName = /^firebase:authUser:[^:]*:(.*)/.exec(key)?.[1];
   if (!appName) return;
-  import('./device-tracker.ts')
+  import('../device/keeper.ts')
     .then(({ trackDeviceOfApp }) => trackDeviceOfApp(appName, backend))
     .catch(traceFailure('starting to keep the device'));
 }

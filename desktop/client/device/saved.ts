@@ -1,7 +1,7 @@
 // What the app remembers of its device apart from the token. It is kept wherever Auth keeps the user.
 import type { Auth, User } from 'firebase/auth';
-import { traceFailure } from '../../protocol/trace.ts';
-import { claimsOf, modularAuth } from './session.ts';
+import { traceFailure } from '../../../protocol/trace.ts';
+import { claimsOf, modularAuth } from '../firebase/session.ts';
 
 export interface SavedDevice {
   version: 1;

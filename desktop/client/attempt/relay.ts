@@ -1,11 +1,11 @@
 import type { Auth } from 'firebase/auth';
 import { goOffline, goOnline, onValue, ref, remove } from 'firebase/database';
-import { DesktopAuthError } from '../../protocol/errors.ts';
-import { SIGN_INS, type SignInNode } from '../../protocol/paths.ts';
-import { trace, traceFailure } from '../../protocol/trace.ts';
-import { deferred, within } from '../../protocol/wait.ts';
-import { connect } from './connection.ts';
-import { databaseErrorOf } from './database-answer.ts';
+import { DesktopAuthError } from '../../../protocol/errors.ts';
+import { SIGN_INS, type SignInNode } from '../../../protocol/paths.ts';
+import { trace, traceFailure } from '../../../protocol/trace.ts';
+import { deferred, within } from '../../../protocol/wait.ts';
+import { connect } from '../firebase/own-database.ts';
+import { databaseErrorOf } from '../database/answer.ts';
 
 const FIRST_ANSWER_MS = 20_000;
 const FRESH_ANSWER_MS = 15_000;

@@ -1,8 +1,8 @@
 // The window's end of the messages to the main process.
-import { DesktopAuthError, type ErrorName } from '../../protocol/errors.ts';
-import type { Return } from '../../protocol/return.ts';
+import { DesktopAuthError, type ErrorName } from '../../../protocol/errors.ts';
+import type { Return } from '../../../protocol/return.ts';
 import { type Bridge, type Calls, GLOBAL } from './messages.ts';
-import type { AuthStorage, NativeApi } from './native-api.ts';
+import type { AuthStorage, Host } from './types.ts';
 
 const bridge = () => (globalThis as { [GLOBAL]?: Bridge })[GLOBAL];
 
@@ -23,7 +23,7 @@ async function call<M extends keyof Calls>(
 const receivers = new Map<string, (value: Return) => void>();
 let subscribed = false;
 
-export const ipcNativeApi: NativeApi = {
+export const ipcHost: Host = {
   async begin(request, onReturn) {
     const links = await call('begin', request);
     if (!subscribed) {

@@ -1,4 +1,4 @@
-import { DesktopAuthError, misconfigured } from '../../protocol/errors.ts';
+import { DesktopAuthError, misconfigured } from '../../../protocol/errors.ts';
 
 const SET_UP: Record<number, string> = {
   402: 'The database is over its quota.',
