@@ -4,6 +4,7 @@ export const APPROVE_PATH = `${PAGE_PATH}/api/approve`;
 export const PREPARE_PATH = `${PAGE_PATH}/api/prepare`;
 export const LINK_PATH = `${PAGE_PATH}/api/link`;
 export const DEVICE_PATH = `${PAGE_PATH}/api/device`;
+export const REMOVE_DEVICE_PATH = `${PAGE_PATH}/api/remove-device`;
 export const STATUS_PATH = `${PAGE_PATH}/api/status`;
 export const SIGN_OUT_PATH = `${PAGE_PATH}/api/sign-out-everywhere`;
 

@@ -5,9 +5,10 @@ import { invalidArgument } from '../../protocol/errors.ts';
 import { isId, isKey, isOperation } from '../../protocol/link.ts';
 import { type Outcome, parseOutcome } from '../../protocol/return.ts';
 import { CHANNEL, type Calls, type MainEvent } from '../client/host/messages.ts';
+import type { AuthStorage } from '../client/host/storage.ts';
 import type { AttemptRequest, Host } from '../client/host/types.ts';
 import { attemptStatus } from '../system/attempts.ts';
-import type { CachedAuthStorage } from '../system/auth-storage.ts';
+import { createWindowLock } from './window-lock.ts';
 
 const MAX_VALUE_BYTES = 64 * 1024;
 const MAX_KEYS = 32;
@@ -70,7 +71,7 @@ function send(window: WebContents, event: MainEvent): void {
 /** Gives each window its own handlers, which know only that window's attempts. */
 export function createHandlers(
   host: Host,
-  storage: CachedAuthStorage,
+  storage: AuthStorage,
   onSignedIn: (window: WebContents) => void,
 ): (window: WebContents) => Handlers {
   const windows = new Map<WebContents, Handlers>();
@@ -89,8 +90,10 @@ export function createHandlers(
       attempts.delete(id);
       return host.end(id, outcome);
     };
-    // The private key dies with the page.
+    const { lock, unlock, abandon: abandonLock } = createWindowLock(storage);
+    // The private key dies with the page, as does the work that it held the lock for.
     function abandon(): void {
+      abandonLock();
       for (const id of attempts) void end(id, 'cancelled');
     }
     window.on('did-navigate', abandon).on('render-process-gone', abandon);
@@ -128,17 +131,22 @@ export function createHandlers(
         });
       },
       signOutEverywhere: (token) => host.signOutEverywhere(checkToken(token)),
+      removeDevice: (pass) => host.removeDevice(optionalText(pass, 'pass', 2000) ?? ''),
+      lock,
+      unlock,
       get: (key) => storage.get(checkStorageKey(key)),
-      async set(name, text, isUpdate) {
+      async set(name, text, base, isUpdate) {
         const key = checkStorageKey(name);
         const value = checkStorageValue(text);
         if (value && !keys.has(key) && keys.size >= MAX_KEYS)
           throw invalidArgument(`At most ${MAX_KEYS} keys are stored.`);
         if (value) keys.add(key);
         else keys.delete(key);
+        const result = await storage.set(key, value, checkStorageValue(base), isUpdate === true);
         // Other windows save what they are told of, so only a real change is passed on.
-        if (!(await storage.set(key, value, isUpdate === true))) return;
-        for (const other of windows.keys()) if (other !== window) send(other, { changed: key });
+        if (result === 'changed')
+          for (const other of windows.keys()) if (other !== window) send(other, { changed: key });
+        return result;
       },
       remembers: () => storage.remembers(),
     };

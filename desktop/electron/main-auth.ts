@@ -96,6 +96,7 @@ const backend: Backend = {
   pageConfig: async () => requireHost().pageConfig(),
   claimDevice: async (idToken, proof) => requireHost().claimDevice(idToken, proof),
   signOutEverywhere: async (idToken) => requireHost().signOutEverywhere(idToken),
+  removeDevice: async (pass) => requireHost().removeDevice(pass),
 };
 
 /** A file of its own, which no call of a window reaches. */

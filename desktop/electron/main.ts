@@ -69,7 +69,7 @@ export function installDesktopAuth(options: DesktopAuthOptions): void {
         throw new DesktopAuthError('untrusted-sender', { detail: `This one is at '${originOf(senderFrame.url)}'.` });
       const handlers = handlersFor(sender);
       if (!Object.hasOwn(handlers, method) || !Array.isArray(args)) throw invalidArgument('There is no such call.');
-      return { value: await handlers[method](...args.slice(0, 3)) };
+      return { value: await handlers[method](...args.slice(0, 4)) };
     } catch (cause) {
       const { code, detail } = asDesktopAuthError(cause, 'sign-in-failed');
       return { error: errorName(code) ?? 'sign-in-failed', detail };

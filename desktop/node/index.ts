@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Auth, Persistence, UserCredential } from 'firebase/auth';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
-import type { AuthStorage } from '../client/host/types.ts';
+import type { AuthStorage } from '../client/host/storage.ts';
 import { persistenceOver } from '../client/firebase/persistence.ts';
 import { signIn } from '../client/attempt/start.ts';
 import type { SignInOptions } from '../client/types.ts';

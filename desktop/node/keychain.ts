@@ -1,9 +1,8 @@
-import { homedir, tmpdir } from 'node:os';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { traceFailure } from '../../protocol/trace.ts';
 import type { StorageBackend } from '../system/auth-storage.ts';
-import { withLock } from '../system/lock.ts';
 
 const SERVICE = 'firebase-desktop-auth';
 const VERSION = 1;
@@ -90,7 +89,7 @@ async function deleteParts(key: string, set: string): Promise<void> {
 /** The system's keychain. Values are compressed, and split where it refuses their size. */
 export const keychainStorage: StorageBackend = {
   usable: () => load('probe').then(() => true),
-  exclusively: (work) => withLock(join(tmpdir(), `${SERVICE}-${homedir().replace(/\W/g, '')}.lock`), work),
+  path: () => join(homedir(), '.config', SERVICE, 'keychain'),
   read,
   async write(key, value) {
     const saved = await load(key).catch(traceFailure('reading the entry to replace'));

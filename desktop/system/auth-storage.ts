@@ -1,39 +1,32 @@
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import { trace, traceFailure } from '../../protocol/trace.ts';
-import type { AuthStorage } from '../client/host/types.ts';
-import { isSameSession, parseSavedUser } from './saved-user.ts';
+import type { AuthStorage } from '../client/host/storage.ts';
+import { createLock } from './lock.ts';
+import { createQueue } from './queue.ts';
+import { createDeviceHistory, isStale, parseSavedUser } from './saved-user.ts';
 
 /** Lasting storage that may be locked, missing or broken. `read` and `write` reject when it is. */
 export interface StorageBackend {
   usable(): Promise<boolean>;
   read(key: string): Promise<string | undefined>;
   write(key: string, value: string | undefined): Promise<void>;
-  /** Keeps other processes from writing while `work` runs. */
-  exclusively<T>(work: () => Promise<T>): Promise<T>;
-}
-
-export interface CachedAuthStorage extends Required<AuthStorage> {
-  /** Resolves with whether the value has changed. */
-  set(...args: Parameters<AuthStorage['set']>): Promise<boolean>;
+  /** The path that names this store's locks. */
+  path(): string;
 }
 
 /**
  * Keeps values in memory, and in the backend as far as it lets us. Operations run one at a time, in order. Each reads
  * the backend first, as another process may share it.
  */
-export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
+export function createAuthStorage(backend: StorageBackend): AuthStorage {
   const memory = new Map<string, string | undefined>();
   /** What the backend held when we last read or wrote it. */
   const persisted = new Map<string, string | undefined>();
   const watchers = new Set<(key: string) => void>();
   let lastWriteFailed = false;
-  let queue: Promise<unknown> = Promise.resolve();
-
-  function enqueue<T>(work: () => Promise<T>): Promise<T> {
-    const result = queue.then(work, work);
-    queue = result;
-    return result;
-  }
+  const histories = new Map<string, ReturnType<typeof createDeviceHistory>>();
+  const enqueue = createQueue();
+  const withWriteLock = createLock(() => `${backend.path()}.write-lock`);
 
   function acceptStored(key: string, value: string | undefined): void {
     const seen = persisted.has(key);
@@ -50,10 +43,7 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
     return memory.get(key);
   }
 
-  async function remove(key: string): Promise<boolean> {
-    const { uid } = parseSavedUser(memory.get(key));
-    // Another process has signed out already, or has signed in to an account that is not ours to end.
-    if (parseSavedUser(await get(key)).uid !== uid) return false;
+  async function remove(key: string): Promise<void> {
     await backend.write(key, undefined).then(
       () => persisted.set(key, undefined),
       (cause: unknown) => {
@@ -61,19 +51,10 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
         traceFailure('removing the saved sign-in')(cause);
       },
     );
-    return memory.delete(key);
+    memory.delete(key);
   }
 
-  async function put(key: string, value: string, isUpdate = false): Promise<boolean> {
-    const known = parseSavedUser(memory.get(key));
-    const next = parseSavedUser(value);
-    const before = await get(key);
-    const replaced = parseSavedUser(before).refreshToken !== known.refreshToken;
-    if (isUpdate ? replaced || known.uid !== next.uid : replaced && isSameSession(known, next)) {
-      trace('not saving a sign-in that has been ended or replaced');
-      return false;
-    }
-    if (before === value && !lastWriteFailed) return false;
+  async function put(key: string, value: string): Promise<void> {
     memory.set(key, value);
     try {
       await backend.write(key, value);
@@ -83,15 +64,26 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
       traceFailure('saving the sign-in')(error);
       lastWriteFailed = true;
     }
-    return before !== value;
   }
 
-  async function set(key: string, value: string | undefined, isUpdate?: boolean): Promise<boolean> {
-    if (value !== undefined) return backend.exclusively(() => put(key, value, isUpdate));
+  const set: AuthStorage['set'] = async (key, value, base, isUpdate) => {
+    const before = await get(key);
+    const [stored, next] = [parseSavedUser(before), parseSavedUser(value)];
+    const history = histories.get(key) ?? createDeviceHistory();
+    histories.set(key, history);
+    history.note(stored);
+    if (
+      isStale(stored, parseSavedUser(base), next, isUpdate) ||
+      (stored.uid === next.uid && history.wasReplaced(next))
+    ) {
+      trace('not saving a sign-in that has been ended or replaced');
+      return 'dropped';
+    }
     // Auth removes its key whenever it starts with no user. What we could not open must survive that.
-    if (memory.get(key) === undefined) return false;
-    return backend.exclusively(() => remove(key));
-  }
+    if (before === value && !(value && lastWriteFailed)) return 'unchanged';
+    await (value === undefined ? remove(key) : put(key, value));
+    return before === value ? 'unchanged' : 'changed';
+  };
 
   async function remembers(): Promise<boolean> {
     if (lastWriteFailed) return false;
@@ -100,7 +92,8 @@ export function createAuthStorage(backend: StorageBackend): CachedAuthStorage {
 
   return {
     get: (key) => enqueue(() => get(key)),
-    set: (key, value, isUpdate) => enqueue(() => set(key, value, isUpdate)),
+    set: (...args) => enqueue(() => withWriteLock(() => set(...args))),
+    withLock: createLock(() => `${backend.path()}.device-lock`),
     remembers: () => enqueue(remembers),
     watch: (onChange) => watchers.add(onChange),
   };

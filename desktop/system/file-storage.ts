@@ -2,7 +2,6 @@ import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { codeOf } from '../../protocol/errors.ts';
 import type { StorageBackend } from './auth-storage.ts';
-import { withLock } from './lock.ts';
 
 /** Both calls reject when the key is not to be had. */
 export interface Cipher {
@@ -57,7 +56,7 @@ export function fileStorage(path: () => string, cipher: Cipher): StorageBackend 
       await writeFile(draft, probe).finally(() => rm(draft, { force: true }));
       return true;
     },
-    exclusively: (work) => withLock(`${path()}.lock`, work),
+    path,
     async read(key) {
       const saved = await load(path());
       if (saved === 'damaged') throw new Error('The file is damaged.');

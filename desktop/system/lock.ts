@@ -1,36 +1,69 @@
-import { lstat, mkdir, rm, writeFile } from 'node:fs/promises';
-import { dirname } from 'node:path';
+// Locks that the operating system holds, so that each ends with its holder and never by a timer.
+import { createHash } from 'node:crypto';
+import { constants, mkdir, open, realpath } from 'node:fs/promises';
+import { createServer } from 'node:net';
+import { basename, dirname, join } from 'node:path';
 import { codeOf } from '../../protocol/errors.ts';
 import { traceFailure } from '../../protocol/trace.ts';
 import { pause } from '../../protocol/wait.ts';
+import { createQueue } from './queue.ts';
 
-/** A lock this old was left by a process that was killed. */
-const STALE_MS = 5000;
+type Release = () => unknown;
 
-async function take(path: string): Promise<true> {
+const RETRY_MS = 15;
+/** Of macOS and the BSDs. Node has no name for it. */
+const O_EXLOCK = 0x20;
+/** Versions of Node pad a shorter name differently, and would not meet. */
+const SOCKET_NAME_BYTES = 108;
+
+/** Resolves links, also in a path whose end does not exist yet. */
+const canonical = (path: string): Promise<string> =>
+  realpath(path).catch(async () =>
+    dirname(path) === path ? path : join(await canonical(dirname(path)), basename(path)),
+  );
+
+/** Holds a named pipe on Windows, and an abstract socket on Linux. Neither touches the disk. */
+async function holdName(path: string): Promise<Release> {
+  const isWindows = process.platform === 'win32';
+  const real = await canonical(path);
+  const hash = createHash('sha256').update(isWindows ? real.toLowerCase() : real);
+  const name = `firebase-desktop-auth-${hash.digest('hex')}`;
+  const address = isWindows ? `\\\\.\\pipe\\${name}` : `\0${name}`.padEnd(SOCKET_NAME_BYTES, '-');
+  const server = createServer((socket) => socket.destroy()).unref();
+  await new Promise<void>((resolve, reject) => {
+    server.on('error', reject).listen({ path: address, exclusive: true }, resolve);
+  });
+  return () => new Promise((resolve) => server.close(resolve));
+}
+
+async function holdFile(path: string): Promise<Release> {
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  const file = await open(path, constants.O_CREAT | constants.O_NONBLOCK | O_EXLOCK, 0o600);
+  return () => file.close();
+}
+
+async function take(path: string): Promise<Release> {
+  const hold = /darwin|bsd/.test(process.platform) ? holdFile : holdName;
   for (;;) {
     try {
-      await writeFile(path, '', { flag: 'wx', mode: 0o600 });
-      return true;
+      return await hold(path);
     } catch (error) {
-      if (codeOf(error) !== 'EEXIST') throw error;
+      if (codeOf(error) !== 'EADDRINUSE' && codeOf(error) !== 'EAGAIN') throw error;
     }
-    const age = await lstat(path).then(
-      ({ mtimeMs }) => Math.abs(Date.now() - mtimeMs),
-      () => 0,
-    );
-    if (age > STALE_MS) await rm(path, { force: true });
-    await pause(10);
+    await pause(RETRY_MS);
   }
 }
 
-/** Runs `work` while no other process holds the file at `path`. Where that file cannot be made, it runs regardless. */
-export async function withLock<T>(path: string, work: () => Promise<T>): Promise<T> {
-  const taken = await take(path).catch(traceFailure('taking the lock'));
-  try {
-    return await work();
-  } finally {
-    if (taken) await rm(path, { force: true }).catch(traceFailure('giving back the lock'));
-  }
+/** Gives a lock that is named by a path. Where the system refuses it, it still holds within this process. */
+export function createLock(path: () => string): <T>(work: () => Promise<T>) => Promise<T> {
+  const enqueue = createQueue();
+  return (work) =>
+    enqueue(async () => {
+      const release = await take(path()).catch(traceFailure('taking the lock'));
+      try {
+        return await work();
+      } finally {
+        await release?.();
+      }
+    });
 }

@@ -2,7 +2,7 @@
 import { decodeJwt } from 'jose/jwt/decode';
 import type { DesktopAuthClaim } from '../../protocol/paths.ts';
 
-interface SavedUser {
+export interface SavedUser {
   uid?: string;
   refreshToken?: string;
   deviceId?: string;
@@ -23,7 +23,32 @@ export function parseSavedUser(value: string | undefined): SavedUser {
 }
 
 /** Whether `next` is a later state of the same sign-in. Older SDKs save that with the same call as a new one. */
-export function isSameSession(before: SavedUser, next: SavedUser): boolean {
+function isSameSession(before: SavedUser, next: SavedUser): boolean {
   if (!next.uid || next.uid !== before.uid) return false;
   return next.refreshToken === before.refreshToken || (Boolean(next.deviceId) && next.deviceId === before.deviceId);
+}
+
+/** Whether a writer that last saw `base` would undo what another has stored since. An empty `next` is a removal. */
+export function isStale(stored: SavedUser, base: SavedUser, next: SavedUser, isUpdate = false): boolean {
+  if (!next.uid) return Boolean(stored.uid) && stored.uid !== base.uid;
+  if (isUpdate && stored.uid !== next.uid) return true;
+  return isSameSession(base, next) && stored.refreshToken !== base.refreshToken;
+}
+
+/**
+ * Remembers the devices that one key has held. A refresh that answers after a reauthentication brings the old device's
+ * tokens back to a writer whose base is up to date, so only this order shows them to be stale.
+ */
+export function createDeviceHistory() {
+  const replaced = new Set<string | undefined>();
+  let latest: string | undefined;
+  return {
+    note({ deviceId }: SavedUser): void {
+      if (!deviceId) return;
+      if (latest) replaced.add(latest);
+      replaced.delete(deviceId);
+      latest = deviceId;
+    },
+    wasReplaced: ({ deviceId }: SavedUser) => replaced.has(deviceId),
+  };
 }

@@ -1,4 +1,4 @@
-import { readFileSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { safeStorageCipher } from '../../desktop/electron/safe-storage.ts';
@@ -97,14 +97,6 @@ describe('writers of one file', () => {
     const file = newFile();
     await Promise.all(['1', '2', '3', '4'].map((key) => open(file).set(key, key)));
     expect(entriesIn(file)).toEqual([1, 2, 3, 4]);
-  });
-
-  test('get past the lock of a process that was killed', async () => {
-    const file = newFile();
-    writeFileSync(`${file}.lock`, '');
-    utimesSync(`${file}.lock`, 0, 0);
-    await open(file).set('key', '1');
-    expect(entriesIn(file)).toEqual([1]);
   });
 });
 

@@ -3,14 +3,15 @@
 import type { Persistence } from 'firebase/auth';
 import { type DesktopAuthError, tellDeveloper } from '../../../protocol/errors.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
-import type { AuthStorage, Backend } from '../host/types.ts';
+import type { AuthStorage } from '../host/storage.ts';
+import type { Backend } from '../host/types.ts';
 
-type Listener = (value: unknown) => void;
+type Listener = () => void;
 
-/** A saved user may lose the claim before the app calls anything of ours, so finding one starts the device tracker. */
-function trackDeviceOfKey(key: string, backend?: Backend): void {
-  const appName = /^firebase:authUser:[^:]*:(.*)/.exec(key)?.[1];
-  if (!appName) return;
+const USER_KEY = /^firebase:authUser:[^:]*:(.*)/;
+
+/** Starts the device keeper, as a claim may be lost or a removal owed before the app calls anything of ours. */
+function keepDeviceOf(appName: string, backend?: Backend): void {
   import('../device/keeper.ts')
     .then(({ trackDeviceOfApp }) => trackDeviceOfApp(appName, backend))
     .catch(traceFailure('starting to keep the device'));
@@ -22,11 +23,22 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
     static readonly type = 'LOCAL';
     readonly type = 'LOCAL';
     private readonly listeners = new Set<{ key: string; listener: Listener }>();
+    /** What Auth last read or wrote, by which the store tells a stale write. */
+    private readonly bases = new Map<string, string | undefined>();
+    readonly withLock = storage.withLock;
 
     constructor() {
-      storage.watch?.((changed) => {
-        for (const { key, listener } of this.listeners) if (key === changed) void this._get(key).then(listener);
-      });
+      storage.watch((key) => this.follow(key));
+    }
+
+    /** Has Auth take over what is stored. */
+    private follow(changed: string): void {
+      for (const { key, listener } of this.listeners) if (key === changed) listener();
+    }
+
+    private async write(key: string, value?: string, isUpdate?: boolean): Promise<void> {
+      if ((await storage.set(key, value, this.bases.get(key), isUpdate)) === 'dropped') this.follow(key);
+      else this.bases.set(key, value);
     }
 
     /** Lets the SDK move a user here from a persistence later in the app's list, and delete them there. */
@@ -46,17 +58,20 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
       );
     async _get(key: string): Promise<unknown> {
       const value = await storage.get(key);
-      if (value) trackDeviceOfKey(key, backend);
+      this.bases.set(key, value);
+      const appName = USER_KEY.exec(key)?.[1];
+      if (appName && (value ?? (await storage.get(key.replace('authUser', 'desktopAuthDevice')))))
+        keepDeviceOf(appName, backend);
       return JSON.parse(value ?? 'null');
     }
-    _set = (key: string, value: unknown) => storage.set(key, JSON.stringify(value));
+    _set = (key: string, value: unknown) => this.write(key, JSON.stringify(value));
     /** Newer SDKs save a change to the current user with this, and follow what is stored if it is someone else. */
     async _setIf(key: string, value: unknown, isSameUser: (stored: unknown) => boolean) {
-      await storage.set(key, JSON.stringify(value), true);
-      const existingValue = await this._get(key);
+      await this.write(key, JSON.stringify(value), true);
+      const existingValue = JSON.parse((await storage.get(key)) ?? 'null');
       return { persisted: isSameUser(existingValue), existingValue };
     }
-    _remove = (key: string) => storage.set(key, undefined);
+    _remove = (key: string) => this.write(key);
     _addListener(key: string, listener: Listener): void {
       this.listeners.add({ key, listener });
     }

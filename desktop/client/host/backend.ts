@@ -4,7 +4,14 @@ import { readAnswer } from '../../../protocol/answer.ts';
 import type { PageConfig } from '../../../protocol/config.ts';
 import { invalidArgument } from '../../../protocol/errors.ts';
 import { parseLocalSuite } from '../../../protocol/local.ts';
-import { CONFIG_PATH, DEVICE_PATH, type Grant, LOCAL_PATH, SIGN_OUT_PATH } from '../../../protocol/paths.ts';
+import {
+  CONFIG_PATH,
+  DEVICE_PATH,
+  type Grant,
+  LOCAL_PATH,
+  REMOVE_DEVICE_PATH,
+  SIGN_OUT_PATH,
+} from '../../../protocol/paths.ts';
 import type { Backend } from './types.ts';
 
 const REQUEST_MS = 30_000;
@@ -20,10 +27,10 @@ export function createBackend(
 
   const ask = <T>(path: string, init?: RequestInit) => readAnswer<T>(request(path, init), path);
 
-  const post = <T>(path: string, idToken: string, body: object) =>
+  const post = <T>(path: string, idToken: string | undefined, body: object) =>
     ask<T>(path, {
       method: 'POST',
-      headers: { Authorization: `Bearer ${idToken}`, 'Content-Type': 'application/json' },
+      headers: { ...(idToken && { Authorization: `Bearer ${idToken}` }), 'Content-Type': 'application/json' },
       body: JSON.stringify({ v: 1, ...body }),
     });
 
@@ -37,5 +44,6 @@ export function createBackend(
     pageConfig: () => ask<PageConfig>(CONFIG_PATH, { cache: 'no-cache' }),
     claimDevice: (idToken, proof) => post<Grant>(DEVICE_PATH, idToken, { ...proof, device: deviceName }),
     signOutEverywhere: (idToken) => post(SIGN_OUT_PATH, idToken, {}),
+    removeDevice: (pass) => post(REMOVE_DEVICE_PATH, undefined, { pass }),
   };
 }

@@ -1,8 +1,10 @@
 // The window's end of the messages to the main process.
 import { DesktopAuthError, type ErrorName } from '../../../protocol/errors.ts';
 import type { Return } from '../../../protocol/return.ts';
+import { ignore } from '../../../protocol/wait.ts';
 import { type Bridge, type Calls, GLOBAL } from './messages.ts';
-import type { AuthStorage, Host } from './types.ts';
+import type { AuthStorage } from './storage.ts';
+import type { Host } from './types.ts';
 
 const bridge = () => (globalThis as { [GLOBAL]?: Bridge })[GLOBAL];
 
@@ -39,6 +41,7 @@ export const ipcHost: Host = {
   pageConfig: () => call('pageConfig'),
   claimDevice: (idToken, proof) => call('claimDevice', idToken, proof),
   signOutEverywhere: (idToken) => call('signOutEverywhere', idToken),
+  removeDevice: (pass) => call('removeDevice', pass),
   openBrowser: (id) => call('openBrowser', id),
   refuse: (id, code) => call('refuse', id, code),
   end(id, outcome) {
@@ -51,6 +54,12 @@ export const ipcAuthStorage: AuthStorage = {
   get: (key) => call('get', key),
   set: (...args) => call('set', ...args),
   remembers: () => call('remembers'),
+  // With no main process to ask, there is no lock.
+  withLock: (work) =>
+    call('lock').then(
+      () => work().finally(() => call('unlock').catch(ignore)),
+      () => work(),
+    ),
   watch(onChange) {
     bridge()?.subscribe((event) => {
       if ('changed' in event) onChange(event.changed);

@@ -20,6 +20,8 @@ export interface Backend {
   /** With the claim, gives its pass. Without, gives a custom token: for the device of `pass`, or a new one for attempt `id`. */
   claimDevice(idToken: string, proof: { pass?: string; id?: string }): Promise<Grant>;
   signOutEverywhere(idToken: string): Promise<void>;
+  /** Removes the device of this pass. It needs no session, so it works after a sign-out. */
+  removeDevice(pass: string): Promise<void>;
 }
 
 /** What a web page cannot do for itself. Electron's main process and Node each implement it. */
@@ -29,15 +31,4 @@ export interface Host extends Backend {
   /** Turns away the browser that brought this code. The attempt goes on. */
   refuse(id: string, code: Code): Promise<void>;
   end(id: string, outcome: Outcome): Promise<void>;
-}
-
-/** Where Firebase Auth's state is kept. */
-export interface AuthStorage {
-  get(key: string): Promise<string | undefined>;
-  /** Undefined removes the key. An update to a user is dropped if their sign-in is no longer the one stored. */
-  set(key: string, value: string | undefined, isUpdate?: boolean): Promise<unknown>;
-  /** Whether what is set now will outlast the process. */
-  remembers(): Promise<boolean>;
-  /** Reports keys that another window or process has changed. */
-  watch?(onChange: (key: string) => void): void;
 }

@@ -1,0 +1,11 @@
+import { ignore } from '../../protocol/wait.ts';
+
+/** Gives a function that runs work one at a time, in order. */
+export function createQueue(): <T>(work: () => Promise<T>) => Promise<T> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (work) => {
+    const result = last.then(work);
+    last = result.then(ignore, ignore);
+    return result;
+  };
+}
