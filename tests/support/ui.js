@@ -11,6 +11,27 @@ export { tempDir } from './temp.js';
 /** An app whose window exposes the package's API, and whose main process takes its options from the test. */
 export const FIXTURE = join(ROOT, 'build/test/app');
 
+/**
+ * Drops what a page's route handlers throw after their test. Closing the tab fails a `route.fetch` that is under way,
+ * and nothing awaits a handler. Playwright's `unrouteAll` would miss one that has used up its `times`.
+ */
+function ignoreLateRouteErrors(page) {
+  const addRoute = page.route.bind(page);
+  page.route = (url, handler, options) => {
+    let hasEnded = false;
+    // These hooks run last to first, so this one runs before the tab closes.
+    onTestFinished(() => void (hasEnded = true));
+    async function handle(...args) {
+      try {
+        await handler(...args);
+      } catch (error) {
+        if (!hasEnded) throw error;
+      }
+    }
+    return addRoute(url, handle, options);
+  };
+}
+
 /** One Chromium for a file. The result opens a tab in a profile of its own. */
 export function chromiumTabs(args) {
   let browser;
@@ -21,6 +42,7 @@ export function chromiumTabs(args) {
   return async (url, options) => {
     const context = await browser.newContext({ viewport: { width: 640, height: 720 }, ...options });
     onTestFinished(() => context.close());
+    context.on('page', ignoreLateRouteErrors);
     // On a machine with loopback alone, the Auth SDK would cut its timeouts to 5 s.
     await context.addInitScript(() => Object.defineProperty(navigator, 'onLine', { value: true }));
     const page = await context.newPage();
