@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-/** The totals in one plain line, for CI logs. */
+/** The totals of one mode in a plain line. `npm test` prints those of all modes instead. */
 const totals = {
   onTestRunEnd(modules) {
     const count = (state) => modules.flatMap((module) => [...module.children.allTests(state)]).length;
@@ -20,7 +20,7 @@ const COMMON = {
   expect: { requireAssertions: true, poll: { timeout: 20_000 } },
 };
 
-/** `--mode` chooses one. Each test file is in exactly one. */
+/** `--mode` chooses one. Each test file is in exactly one. scripts/launch/test.ts lists them too. */
 const MODES = {
   // These need no stack, browser or Electron, so their files run side by side.
   quick: {
