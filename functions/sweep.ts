@@ -2,11 +2,8 @@
 import * as logger from 'firebase-functions/logger';
 import { type ScheduleFunction, onSchedule } from 'firebase-functions/scheduler';
 import { type DesktopAuthConfig, parseConfig } from '../protocol/config.ts';
-import type { DeviceRecord } from '../protocol/device.ts';
-import { devicesOf } from '../protocol/owner.ts';
 import { LIMITS, PENDING, SIGN_INS } from '../protocol/paths.ts';
-import { traceFailure } from '../protocol/trace.ts';
-import { atPath, authFor, read } from './admin.ts';
+import { atPath, read } from './admin.ts';
 import { sweepDeletedUsers } from './deleted-users.ts';
 import { type Pending, removeIfUnused } from './devices.ts';
 
@@ -20,15 +17,6 @@ async function removeUnusedDevice({ owner }: { owner?: string }): Promise<void> 
   if (!owner) return;
   const pending = await read<Pending>(`${PENDING}/${owner}`);
   if (pending) await removeIfUnused(pending.uid, pending.deviceId);
-}
-
-/** An app that collected its node may still have failed to sign in. It did if its user has not signed in since. */
-async function removeFailedDevice({ uid, deviceId }: Pending): Promise<void> {
-  const device = await read<DeviceRecord>(`${await devicesOf(uid)}/${deviceId}`);
-  if (!device || device.lastSeenAt) return;
-  const user = await authFor(device.tenant).getUser(uid).catch(traceFailure('looking up a user'));
-  // Auth gives whole seconds. With no time to compare, the device stays.
-  if (Date.parse(user?.metadata.lastSignInTime ?? '') + 1000 <= device.createdAt) await removeIfUnused(uid, deviceId);
 }
 
 async function sweep(): Promise<void> {
@@ -52,7 +40,7 @@ async function sweep(): Promise<void> {
     action: 'sweep',
     // Nodes come first, as they need their pending entries.
     nodes: await removeExpired(SIGN_INS, removeUnusedDevice),
-    pending: await removeExpired(PENDING, removeFailedDevice),
+    pending: await removeExpired(PENDING),
     counters: await removeExpired(LIMITS),
     devicesOfDeletedUsers: await sweepDeletedUsers(hasTime),
     finished: hasTime(),

@@ -42,8 +42,6 @@ test('it removes expired nodes and counters, and only those devices that were ne
   );
   for (const link of [abandoned, collected, seen]) await approve(link, user);
   await write(`desktopAuth/signIns/${collected.id}`, null);
-  // It signed in, and its stamp was lost.
-  await account({ email: user.email });
   const [seenId] = Object.entries(await devicesOf(user.uid)).find(([, { name }]) => name === 'seen');
   await write(`desktopAuth/devices/${user.uid}/${seenId}/lastSeenAt`, Date.now());
 
@@ -59,14 +57,13 @@ test('it removes expired nodes and counters, and only those devices that were ne
   expect(Object.keys(await read('desktopAuth')).sort()).toEqual(['devices', 'secret']);
 });
 
-test('a device whose app collected the token and then failed to sign in goes too', async () => {
+test('a device whose app collected the token and exited at once stays, though lastSignInTime lags', async () => {
   const [link, user] = [await newLink(), await account()];
   await updateAccount(user.uid, { lastLoginAt: String(Date.now() - 5000) });
   await approve(link, user);
   await write(`desktopAuth/signIns/${link.id}`, null);
-  expect(Object.keys(await devicesOf(user.uid))).toHaveLength(1);
   await sweepIn(11);
-  expect(await devicesOf(user.uid)).toEqual({});
+  expect(Object.keys(await devicesOf(user.uid))).toHaveLength(1);
 });
 
 test('it works through more than a batch', async () => {
