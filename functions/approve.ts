@@ -3,8 +3,8 @@ import type { Config } from '../protocol/config.ts';
 import { DesktopAuthError, asDesktopAuthError } from '../protocol/errors.ts';
 import { traceFailure } from '../protocol/trace.ts';
 import { addDevice, capDevices, removeIfUnused } from './devices.ts';
-import { claimFor, grant } from './grant.ts';
-import { type Hooks, runAfterApprove } from './hooks.ts';
+import { approvedFrom, grant } from './grant.ts';
+import { type Approval, type Hooks, runAfterApprove } from './hooks.ts';
 import { passKey } from './pass.ts';
 import { checkAccount, checkCaller, checkSameUser } from './policy.ts';
 import { countApproval } from './rate-limit.ts';
@@ -21,11 +21,11 @@ export async function approve(request: AttemptRequest, token: DecodedIdToken, co
     countApproval(token.uid, request, config.approvalsPerMinute),
     passKey(),
   ]);
-  const approval = { token, device: { id: deviceId, name: request.device } };
+  const approval: Approval = { kind: 'sign-in', token, device: { id: deviceId, name: request.device } };
   try {
     await checkSameUser(token, request);
     checkAccount(token, config);
-    const granted = await grant(approval, await claimFor(token, deviceId, request.keeps), hooks, key);
+    const granted = await grant(approval, await approvedFrom(token, deviceId, request.keeps), hooks, key);
     const result = { ...request.result, providerId: token.firebase.sign_in_provider };
     // Side by side, which saves a round trip for the price of an undo when the link was taken.
     const [code, devices] = await Promise.all([

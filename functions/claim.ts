@@ -3,10 +3,11 @@
 import type { Config } from '../protocol/config.ts';
 import { DesktopAuthError } from '../protocol/errors.ts';
 import type { Grant } from '../protocol/paths.ts';
-import { addDevice, capDevices, findDevice } from './devices.ts';
-import { claimFor, devicePass, grant } from './grant.ts';
+import { authFor } from './admin.ts';
+import { addDevice, capDevices, findDevice, removeRevoked, stampDevice } from './devices.ts';
+import { approvedFrom, asApproved, devicePass, grant } from './grant.ts';
 import type { SignInToken } from './guard.ts';
-import { type Hooks, runAfterApprove } from './hooks.ts';
+import { type Approval, type Hooks, runAfterApprove } from './hooks.ts';
 import { openPass, passKey } from './pass.ts';
 import { checkAccount, checkCaller } from './policy.ts';
 import { countApproval } from './rate-limit.ts';
@@ -28,24 +29,45 @@ export async function claimDevice(
     const { deviceId, hasPass } = token.desktopAuth;
     if (!(await findDevice(token.uid, deviceId))) throw new DesktopAuthError('device-removed');
     // Or a stolen ID token would be as good as the device. An app of the first release has no other way to a pass.
-    return { deviceId, pass: hasPass ? undefined : await devicePass(token, token.desktopAuth, key) };
+    return { deviceId, pass: hasPass ? undefined : await devicePass(token, { claim: token.desktopAuth }, key) };
   }
-  return request.pass ? recover(request.pass, token, config, hooks, key) : addFirst(request, token, config, hooks, key);
+  return request.pass ? recover(request, token, config, hooks, key) : addFirst(request, token, config, hooks, key);
 }
 
-/** The same claim as before, so that no account call makes a device's sign-in look newer or stronger. */
-async function recover(pass: string, token: SignInToken, config: Config, hooks: Hooks, key: Uint8Array) {
-  const { uid, tenant, claim } = (await openPass('device', pass, key)) ?? {};
-  if (!claim || uid !== token.uid || tenant !== token.firebase.tenant) throw new DesktopAuthError('device-removed');
-  const { deviceId } = claim;
-  const record = await findDevice(uid, deviceId);
+/** Gives the same claim as before, so that no account call makes a device's sign-in look newer or stronger. */
+async function recover(
+  { pass = '', id }: DeviceRequest,
+  token: SignInToken,
+  config: Config,
+  hooks: Hooks,
+  key: Uint8Array,
+) {
+  const approved = await openPass('device', pass, key);
+  if (approved?.uid !== token.uid || approved.tenant !== token.firebase.tenant)
+    throw new DesktopAuthError('device-removed');
+  const { deviceId } = approved.claim;
+  // Stamped before policy is asked, since a device that is refused stays signed in and asks again.
+  const record = await stampDevice(token.uid, deviceId);
   if (!record) throw new DesktopAuthError('device-removed');
   await countApproval(`device-${deviceId}`, { id: deviceId }, RECOVERIES_PER_MINUTE);
-  checkAccount({ ...token, firebase: { ...token.firebase, sign_in_second_factor: claim.secondFactor } }, config);
-  const approval = { token, device: { id: deviceId, name: record.name } };
-  const granted = await grant(approval, claim, hooks, key);
+  const user = await userOf(token);
+  await removeRevoked(user, record);
+  // The token may be an hour old, and the address verified since.
+  const current = { ...token, email: user.email, email_verified: user.emailVerified };
+  const restored = asApproved(current, approved);
+  checkAccount(restored, config);
+  const device = { id: deviceId, name: record.name };
+  const approval: Approval = id
+    ? { kind: 'link', token: current, device }
+    : { kind: 'restore', token: restored, device };
+  const granted = await grant(approval, approved, hooks, key);
   return { ...granted, deviceId, warning: await runAfterApprove(hooks, approval) };
 }
+
+const userOf = ({ uid, firebase }: SignInToken) =>
+  authFor(firebase.tenant)
+    .getUser(uid)
+    .catch((cause: unknown) => Promise.reject(new DesktopAuthError('unavailable', { cause })));
 
 /** For a user who has just linked a provider, and had no device. It is an approval that needs no envelope. */
 async function addFirst(request: DeviceRequest, token: SignInToken, config: Config, hooks: Hooks, key: Uint8Array) {
@@ -53,8 +75,8 @@ async function addFirst(request: DeviceRequest, token: SignInToken, config: Conf
   checkCaller(token, config);
   const { owner, deviceId } = await countApproval(token.uid, { id: request.id }, config.approvalsPerMinute);
   checkAccount(token, config);
-  const approval = { token, device: { id: deviceId, name: request.device } };
-  const granted = await grant(approval, await claimFor(token, deviceId, true), hooks, key);
+  const approval: Approval = { kind: 'link', token, device: { id: deviceId, name: request.device } };
+  const granted = await grant(approval, await approvedFrom(token, deviceId, true), hooks, key);
   await capDevices(token.uid, await addDevice(approval, owner), config.maxDevices);
   return { ...granted, deviceId, warning: await runAfterApprove(hooks, approval) };
 }

@@ -1,6 +1,7 @@
-import { type Device, type DeviceRecord, toDevices } from '../protocol/device.ts';
+import type { UserRecord } from 'firebase-admin/auth';
+import { type Device, type DeviceRecord, recordsIn, toDevices } from '../protocol/device.ts';
 import { devicesOf } from '../protocol/owner.ts';
-import { NODE_LIFETIME_MS, PENDING, isDatabaseKey } from '../protocol/paths.ts';
+import { ATTEMPT_LIFETIME_MS, NODE_LIFETIME_MS, PENDING, isDatabaseKey } from '../protocol/paths.ts';
 import { atPath, authFor, read, transact } from './admin.ts';
 import type { Approval } from './hooks.ts';
 
@@ -11,8 +12,13 @@ export interface Pending {
   expiresAt: number;
 }
 
+/** Auth gives whole seconds, by a clock of its own. */
+const ROUNDING_MS = 1000;
+
+const pathOf = async (uid: string, deviceId: string) => `${await devicesOf(uid)}/${deviceId}`;
+
 export async function findDevice(uid: string, deviceId: unknown): Promise<DeviceRecord | null> {
-  return isDatabaseKey(deviceId) ? read(`${await devicesOf(uid)}/${deviceId}`) : null;
+  return isDatabaseKey(deviceId) ? read(await pathOf(uid, deviceId)) : null;
 }
 
 /** Records the device, in one write and one round trip. Gives all the devices that the account then has. */
@@ -39,8 +45,34 @@ export async function capDevices(uid: string, devices: Device[], max: number): P
   if (devices.length > max) await atPath(await devicesOf(uid), (ref) => ref.update(removals));
 }
 
-export const removeIfUnused = async (uid: string, deviceId: string) =>
-  transact<DeviceRecord>(`${await devicesOf(uid)}/${deviceId}`, (device) => (device?.lastSeenAt ? undefined : null));
+/** Notes that a device is in use, and gives its record. A removed device stays removed, and gives null. */
+export async function stampDevice(uid: string, deviceId: string): Promise<DeviceRecord | null> {
+  const path = await pathOf(uid, deviceId);
+  return (await transact<DeviceRecord>(path, (device) => device && { ...device, lastSeenAt: Date.now() })).value;
+}
+
+export const removeDevice = async (uid: string, deviceId: string): Promise<void> =>
+  atPath(await pathOf(uid, deviceId), (ref) => ref.remove());
+
+const removeIf = async (uid: string, deviceId: string, shouldGo: (device: DeviceRecord) => boolean) =>
+  transact<DeviceRecord>(await pathOf(uid, deviceId), (device) => (device && !shouldGo(device) ? undefined : null));
+
+export const removeIfUnused = (uid: string, deviceId: string) =>
+  removeIf(uid, deviceId, (device) => !device.lastSeenAt);
+
+/**
+ * Removes the devices whose sessions ended when `survivor` changed the password or the email. A device that is newer
+ * than the revocation removes none: the one that made the change is then among the others, and still signed in.
+ */
+export async function removeRevoked({ uid, tokensValidAfterTime = '' }: UserRecord, survivor: DeviceRecord) {
+  const revokedAt = Date.parse(tokensValidAfterTime);
+  if (survivor.createdAt > revokedAt + ROUNDING_MS) return;
+  // A device that has not been seen yet may sign in until its attempt ends.
+  const hasEnded = ({ createdAt, lastSeenAt }: DeviceRecord) =>
+    (lastSeenAt ? Math.max(createdAt, lastSeenAt) : createdAt + ATTEMPT_LIFETIME_MS) < revokedAt - ROUNDING_MS;
+  const ended = recordsIn(await read(await devicesOf(uid))).filter(([, device]) => hasEnded(device));
+  await Promise.all(ended.map(([id]) => removeIf(uid, id, hasEnded)));
+}
 
 /** Revokes every refresh token of a user, on the web too, and removes all their devices. */
 export async function signOutEverywhere(uid: string, { tenant }: { tenant?: string } = {}): Promise<void> {

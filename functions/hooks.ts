@@ -5,7 +5,9 @@ import { plainText } from '../protocol/text.ts';
 import { ignore, within } from '../protocol/wait.ts';
 
 export interface Approval {
-  /** The verified ID token of the sign-in in the browser. */
+  /** `restore` is a device that gets its claim back after an account call. A reauthentication is a `sign-in`. */
+  kind: 'sign-in' | 'link' | 'restore';
+  /** The verified ID token. For `restore`, its `auth_time` and the sign-in that `firebase` describes are those approved. */
   token: DecodedIdToken;
   /** The name is the desktop's own word. */
   device: { id: string; name: string };

@@ -5,21 +5,40 @@ import { jwtVerify } from 'jose/jwt/verify';
 import { type DesktopAuthClaim, SECRET } from '../protocol/paths.ts';
 import { read, transact } from './admin.ts';
 
+/** What the provider's sign-in told the hooks, beyond the claim. Version 0.2.0 kept none of it. */
+export interface SignInDetails {
+  second_factor_identifier?: string;
+  /** From a SAML or OIDC provider. */
+  sign_in_attributes?: unknown;
+}
+
+/** What a device was approved as. */
+export interface Approved {
+  claim: DesktopAuthClaim;
+  details?: SignInDetails;
+}
+
 interface Passes {
   /** Proves which device an app is. A device's id would not: the owner can list them all. */
-  device: { uid: string; tenant?: string; claim: DesktopAuthClaim };
+  device: Approved & { uid: string; tenant?: string };
   /** Proves that a provider signed this attempt's user in. `uid` is the account, unless it has been deleted. */
   link: { id: string; caller: string; uid?: string; exp: number };
 }
 
-/** One for the project, made at first use, and kept where no client can read it. */
+/** Reads the project's key, which is kept where no client can. Undefined until a pass has needed one. */
+export async function findPassKey(): Promise<Uint8Array | undefined> {
+  const secret = await read<string>(SECRET);
+  return secret ? Buffer.from(secret, 'base64url') : undefined;
+}
+
+/** Gives the project's key, and makes it at first use. */
 export async function passKey(): Promise<Uint8Array> {
   const create = () => transact<string>(SECRET, (secret) => secret ?? randomBytes(32).toString('base64url'));
-  return Buffer.from((await read<string>(SECRET)) ?? (await create()).value, 'base64url');
+  return (await findPassKey()) ?? Buffer.from((await create()).value, 'base64url');
 }
 
 export const signPass = <Use extends keyof Passes>(use: Use, content: Passes[Use], key: Uint8Array): Promise<string> =>
-  new SignJWT(content).setProtectedHeader({ alg: 'HS256' }).setAudience(use).sign(key);
+  new SignJWT({ ...content }).setProtectedHeader({ alg: 'HS256' }).setAudience(use).sign(key);
 
 /** Undefined for anything but a pass of ours for this use. */
 export const openPass = <Use extends keyof Passes>(

@@ -50,6 +50,8 @@ function toDeviceRequest({ id, device = '', pass }: Record<string, unknown>): De
 
 export const readDeviceRequest = (request: Request): DeviceRequest => toDeviceRequest(readJson(request));
 
+export const readPass = (request: Request): string => optionalText(readJson(request).pass) ?? '';
+
 export async function readAttemptRequest(request: Request): Promise<AttemptRequest> {
   const body = readJson(request);
   if (!isId(body.id)) throw new DesktopAuthError('invalid-id');

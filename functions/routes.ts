@@ -1,15 +1,25 @@
 import type { Request } from 'firebase-functions/https';
 import type { Config } from '../protocol/config.ts';
-import { APPROVE_PATH, DEVICE_PATH, LINK_PATH, PREPARE_PATH, SIGN_OUT_PATH, STATUS_PATH } from '../protocol/paths.ts';
+import { DesktopAuthError } from '../protocol/errors.ts';
+import {
+  APPROVE_PATH,
+  DEVICE_PATH,
+  LINK_PATH,
+  PREPARE_PATH,
+  REMOVE_DEVICE_PATH,
+  SIGN_OUT_PATH,
+  STATUS_PATH,
+} from '../protocol/paths.ts';
 import { approve } from './approve.ts';
 import { type Facts, factsOf } from './audit.ts';
 import { claimDevice } from './claim.ts';
-import { signOutEverywhere } from './devices.ts';
+import { removeDevice, signOutEverywhere } from './devices.ts';
 import { type SignInToken, verifySignIn } from './guard.ts';
 import type { Hooks } from './hooks.ts';
 import { sealIdentity } from './link.ts';
+import { findPassKey, openPass } from './pass.ts';
 import { prepare } from './prepare.ts';
-import { readAttemptRequest, readDeviceRequest } from './request.ts';
+import { readAttemptRequest, readDeviceRequest, readPass } from './request.ts';
 import { status } from './status.ts';
 import { bearerToken, verifyAfterAccountCall, verifyIdToken } from './verify.ts';
 
@@ -35,6 +45,16 @@ async function attemptOf(request: Request, facts: Facts) {
   const body = await readAttemptRequest(request);
   Object.assign(facts, { attempt: body.id.slice(0, 8), device: body.device });
   return body;
+}
+
+/** Finds the device whose pass a request holds. Auth is not asked, since the app has signed out. */
+async function passHolderOf(request: Request, facts: Facts) {
+  const [pass, key] = [readPass(request), await findPassKey()];
+  const holder = key && (await openPass('device', pass, key));
+  if (!holder) throw new DesktopAuthError('invalid-token', { detail: 'This route takes a device’s pass.' });
+  const { uid, tenant, claim } = holder;
+  Object.assign(facts, { uid, tenant, provider: claim.provider, deviceId: claim.deviceId });
+  return holder;
 }
 
 export const routesFor = (config: Config, hooks: Hooks): Record<string, Route> => ({
@@ -76,6 +96,15 @@ export const routesFor = (config: Config, hooks: Hooks): Record<string, Route> =
       const { customToken, pass, ...outcome } = await claimDevice(body, token, config, hooks);
       Object.assign(facts, outcome);
       return { customToken, pass };
+    },
+  },
+  [REMOVE_DEVICE_PATH]: {
+    method: 'POST',
+    action: 'remove-device',
+    async answer(request, facts) {
+      const { uid, claim } = await passHolderOf(request, facts);
+      await removeDevice(uid, claim.deviceId);
+      return {};
     },
   },
   [SIGN_OUT_PATH]: {

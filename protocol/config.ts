@@ -149,12 +149,15 @@ const PUBLISHED = [
 
 /** The settings that the page reads, and so anyone can. */
 export interface PageConfig extends Pick<Config, (typeof PUBLISHED)[number]> {
-  /** What the deployed backend can do. Absent where it only signs in; 2 where it also links, reauthenticates and takes scopes. */
+  /**
+   * What the deployed backend can do. Absent where it only signs in; 2 where it also links, reauthenticates and takes
+   * scopes; 3 where it also removes a device by its pass.
+   */
   revision?: number;
 }
 
 export function toPageConfig(config: Config): PageConfig {
-  return { revision: 2, ...Object.fromEntries(PUBLISHED.map((name) => [name, config[name]])) } as PageConfig;
+  return { revision: 3, ...Object.fromEntries(PUBLISHED.map((name) => [name, config[name]])) } as PageConfig;
 }
 
 /** The contents of `desktop-auth.config.json`. Checked when it is used, so the result of a JSON import fits. */
