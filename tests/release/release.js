@@ -1,4 +1,4 @@
-// The first release's own code, and a project that it set up.
+// Each release's own code, and a project that it set up.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,17 +9,26 @@ import { post } from '../support/backend.js';
 import { start } from '../support/process.js';
 import { INSTALLED, newProject } from '../support/project.js';
 
-/** Inside the checkout, so that the release finds its peers in node_modules. */
-export const RELEASE = join(ROOT, 'build/test/release');
+/** `dir` is inside the checkout, so that the release finds its peers in node_modules. */
+export const RELEASES = [
+  { version: '0.1.0', commit: '9a629cb' },
+  { version: '0.2.0', commit: '22fa234' },
+].map((release) => ({ ...release, dir: join(ROOT, 'build/test/release', release.version) }));
 
-export function unpackRelease() {
-  rmSync(RELEASE, { recursive: true, force: true });
-  mkdirSync(RELEASE, { recursive: true });
-  execFileSync('tar', ['-xzf', '../../../tests/release/9a629cb.tar.gz', '--strip-components', '1'], { cwd: RELEASE });
+export const [V0_1, V0_2] = RELEASES;
+
+export function unpackReleases() {
+  for (const { commit, dir } of RELEASES) {
+    rmSync(dir, { recursive: true, force: true });
+    mkdirSync(dir, { recursive: true });
+    execFileSync('tar', ['-xzf', `../../../../tests/release/${commit}.tar.gz`, '--strip-components', '1'], {
+      cwd: dir,
+    });
+  }
 }
 
-export const startReleasedCli = (args, options) =>
-  start(process.execPath, [join(RELEASE, 'dist/cli/main.js'), ...args], options);
+export const startReleasedCli = ({ dir }, args, options) =>
+  start(process.execPath, [join(dir, 'dist/cli/main.js'), ...args], options);
 
 /** The claims of an ID token that the stack's function takes for a live device's. */
 export async function liveClaims(token) {
@@ -28,14 +37,18 @@ export async function liveClaims(token) {
   return { ...claims, uid: claims.sub };
 }
 
+/** The device that the token of a test app's window names. */
+export const claimedDevice = async (window) =>
+  (await window.evaluate('auth.currentUser?.getIdTokenResult()'))?.claims.desktopAuth?.deviceId;
+
 const HOOK = `createDesktopAuth(config, {
   beforeApprove: () => ({ claims: { plan: 'their-plan' } }),
 })`;
 
 /** Set up by the released `init`. The developer has since added a hook and a rule, and changed the config. */
-export async function releasedProject(settings, files) {
+export async function releasedProject(release, settings, files) {
   const project = newProject(files);
-  const run = (...args) => startReleasedCli(args, { cwd: project.dir, env: INSTALLED }).exit;
+  const run = (...args) => startReleasedCli(release, args, { cwd: project.dir, env: INSTALLED }).exit;
   const edit = (name, before, after) => {
     expect(project.text(name)).toContain(before);
     project.write(name, project.text(name).replace(before, after));

@@ -5,11 +5,11 @@ import { functionFolder, isCurrent, pageFolder } from '../../project/assets.ts';
 import { readJson } from '../../project/json.ts';
 import { readConfig } from '../../project/settings.ts';
 import { inProcess } from '../support/in-process.js';
-import { releasedProject, unpackRelease } from './release.js';
+import { RELEASES, V0_1, releasedProject, unpackReleases } from './release.js';
 
-beforeAll(unpackRelease);
+beforeAll(unpackReleases);
 
-/** Every setting that the release has, and none at its default. */
+/** Every setting that 0.1.0 has, and none at its default. */
 const SETTINGS = {
   appName: 'Their Notes',
   providers: ['github.com', 'oidc.theirs', 'emailLink'],
@@ -25,17 +25,17 @@ const SETTINGS = {
 
 const isBuilt = (name) => /desktop-sign-in|generated/.test(name);
 
-test.each(['init --yes', 'sync'])(
-  '%s upgrades a project that the release set up, and loses nothing',
-  async (command) => {
-    const project = inProcess(await releasedProject(SETTINGS));
+test.each(RELEASES.flatMap((release) => ['init --yes', 'sync'].map((command) => [command, release.version, release])))(
+  '%s upgrades a project that %s set up, and loses nothing',
+  async (command, _version, release) => {
+    const project = inProcess(await releasedProject(release, SETTINGS));
     const config = readConfig(project.dir);
     const built = () => [
       pageFolder(project.dir, join(project.dir, 'dist'), config),
       functionFolder(join(project.dir, 'desktop-auth'), config),
     ];
     expect(config).toMatchObject(SETTINGS);
-    expect(built().map(isCurrent)).toEqual([false, false]);
+    expect(built().map(isCurrent)).toContain(false);
     const before = project.snapshot();
     const rules = join('rules', 'db.json');
 
@@ -51,7 +51,10 @@ test.each(['init --yes', 'sync'])(
     }
     const reports = await Promise.all([project.run('doctor'), project.run('rules', 'check')]);
     for (const { status, stdout } of reports) {
-      expect([status, /Notice: .*jo\.doe@example\.com/.test(stdout)]).toEqual([0, command === 'sync']);
+      expect([status, /Notice: .*jo\.doe@example\.com/.test(stdout)]).toEqual([
+        0,
+        release === V0_1 && command === 'sync',
+      ]);
       expect(stdout).not.toMatch(/Unchecked:|unchecked +rules/);
     }
     expect(after[rules]).toContain('"menu": { ".read": true }, // ours');
@@ -60,8 +63,8 @@ test.each(['init --yes', 'sync'])(
   },
 );
 
-test('init leaves the release’s rules alone once they were edited, and says what they lack', async () => {
-  const project = inProcess(await releasedProject({}));
+test('init leaves the rules of 0.1.0 alone once they were edited, and says what they lack', async () => {
+  const project = inProcess(await releasedProject(V0_1, {}));
   const edited = project.text('rules/db.json').replace('"limits": {', '$& ".read": "auth.token.admin === true",');
   project.write('rules/db.json', edited);
   expect(await project.run('init', '--yes')).toMatchObject({
