@@ -1,12 +1,21 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { initializeApp } from 'firebase/app';
-import { type User, connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
-import { markOwnSeen, signOutDevice, wasRemoved } from '../desktop/client/device/list.ts';
-import { filePersistence, keychainPersistence, signInWithBrowser, willRememberSignIn } from '../desktop/node/index.ts';
+import { type Auth, type User, connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
+import { keepDevice } from '../desktop/client/device/keeper.ts';
+import { ownDevice } from '../desktop/client/device/loop.ts';
+import { askDatabase, markSeen } from '../desktop/client/device/records.ts';
+import {
+  filePersistence,
+  keychainPersistence,
+  signInWithBrowser,
+  signOutDevice,
+  willRememberSignIn,
+} from '../desktop/node/index.ts';
 import { AUTH_URL, SIGN_IN_URL } from '../emulator/addresses.ts';
 import { UserError } from '../project/text-file.ts';
 import { plainText } from '../protocol/text.ts';
+import { traceFailure } from '../protocol/trace.ts';
 import type { Run } from './command.ts';
 import { fetchProject, isLocal, toSignInUrl } from './deployment.ts';
 import { type Profile, readProfile, saveProfile } from './profile.ts';
@@ -21,6 +30,15 @@ async function open({ signInUrl, firebase, authEmulator = AUTH_URL, tenant, file
 }
 
 const nameOf = (user: User) => plainText(user.email ?? user.uid, 320);
+
+/** Asks once, for at most 2 s. False where the database cannot say. */
+async function wasRemoved(auth: Auth): Promise<boolean> {
+  const keeper = keepDevice(auth);
+  const device = await ownDevice(keeper);
+  if (!device || !auth.currentUser) return false;
+  const record = askDatabase(keeper.context, auth.currentUser, 'GET', device.deviceId, 2000);
+  return (await record.catch(traceFailure('reading the device’s record'))) === null;
+}
 
 async function signedInUser(): Promise<User> {
   const profile = readProfile();
@@ -70,7 +88,7 @@ export const login: Run = async ({ args: [url], text, has }) => {
   if (await willRememberSignIn(persistence)) {
     saveProfile(profile);
     // The command exits at once, which would cut short the stamp that the sign-in has begun.
-    return markOwnSeen(auth);
+    return markSeen(keepDevice(auth).context);
   }
   if (mayRemember) warn();
   return signOutDevice(auth);

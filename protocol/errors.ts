@@ -95,6 +95,14 @@ export const ERRORS = {
     'Sign in with it, or link a different one.',
   ],
   'provider-already-linked': ['This account has that way of signing in already.', 'Choose another one.'],
+  'provider-not-linked': [
+    'This account has none of the sign-in page’s ways of signing in.',
+    'Confirm it with its own way, such as its password.',
+  ],
+  'verify-email-first': [
+    'Linking would remove this account’s password, as its email address is not verified.',
+    'Verify the address, then link.',
+  ],
   'not-signed-in': ['Nobody is signed in.', 'Sign in first.'],
   'no-input': ['The input ended before a code was entered.', 'Run this in a terminal.'],
   'nothing-pending': ['The app is not waiting for this sign-in; it may have been closed since.', AGAIN],

@@ -29,3 +29,46 @@ export function providersFor(link: Pick<Link, 'provider' | 'op' | 'scopes'>, con
   const detail = plainText(`providerOptions["${nearest}"].scopes lacks ${unlisted(nearest).join(', ')}.`, 300);
   throw new DesktopAuthError('scope-not-allowed', { detail });
 }
+
+/** What Firebase knows of how an account signs in. */
+interface Account {
+  providerData: { providerId: string }[];
+  email: string | null;
+  emailVerified: boolean;
+}
+
+export const hasProvider = ({ providerData }: Account, id: string): boolean =>
+  providerData.some(({ providerId }) => providerId === id);
+
+/** The addresses that each provider issues. Firebase takes its word that they are verified. */
+const OWN_ADDRESSES: Record<string, RegExp> = {
+  'google.com': /@(gmail|googlemail)\.com$/i,
+  'microsoft.com': /@(outlook|hotmail)\.com$/i,
+  'yahoo.com': /@yahoo\.com$/i,
+  'apple.com': /@(icloud|me|mac)\.com$/i,
+};
+
+/**
+ * The provider to link, or undefined to let the user choose. When the page signs in with the verified address of an
+ * unverified account, Firebase removes that account's password. So a link that is likely to do that is refused.
+ */
+export function providerToLink(offered: string[], account: Account): string | undefined {
+  const lacking = offered.filter((id) => !hasProvider(account, id));
+  if (!lacking.length) throw new DesktopAuthError('provider-already-linked');
+  if (!account.emailVerified && lacking.some((id) => OWN_ADDRESSES[id]?.test(account.email ?? '')))
+    throw new DesktopAuthError('verify-email-first');
+  return lacking.length === 1 ? lacking[0] : undefined;
+}
+
+/**
+ * The provider to reauthenticate with, or undefined to let the user choose. The page must offer none that the account
+ * lacks: Firebase would link that one by its address, or put it in the place of an unverified password.
+ */
+export function providerToReauthenticate(offered: string[], account: Account, preferred?: string): string | undefined {
+  const own = offered.filter((id) =>
+    id === 'emailLink' ? account.emailVerified && hasProvider(account, 'password') : hasProvider(account, id),
+  );
+  if (!own.length) throw new DesktopAuthError('provider-not-linked', { detail: `It offers ${offered.join(', ')}.` });
+  if (own.length > 1 && own.length === offered.length) return undefined;
+  return own.find((id) => id === preferred) ?? own[0];
+}

@@ -19,3 +19,8 @@ export function deferred<T = void>(): { promise: Promise<T>; resolve: (value: T)
 }
 
 export const ignore = (): undefined => undefined;
+
+/** Stops a timeout or an interval when `signal` aborts. */
+export function clearOnAbort(signal: AbortSignal, timer: ReturnType<typeof setTimeout> | number): void {
+  signal.addEventListener('abort', () => clearTimeout(timer));
+}

@@ -1,34 +1,41 @@
-// The public calls about devices. Each loads the database SDK only when it is used.
+// Builds each public call over a host, for a window, the main process and Node alike. Most starts of an app have a
+// saved sign-in, so a call loads its code when it is first used.
 import type { Auth } from 'firebase/auth';
-import type { Device } from '../../protocol/device.ts';
-import type { DesktopAuthError } from '../../protocol/errors.ts';
+import type { Operation } from '../../protocol/link.ts';
+import { type AuthContext, contextOf } from './context.ts';
 import { databaseUrlOf } from './database/url.ts';
+import type { Backend, Host } from './host/types.ts';
+import type { Api } from './types.ts';
 
-const load = () => import('./device/list.ts');
-
-function subscription(auth: Auth, start: (devices: Awaited<ReturnType<typeof load>>, signal: AbortSignal) => void) {
+function open(auth: Auth, backend?: Backend): AuthContext {
   databaseUrlOf(auth);
-  const stopped = new AbortController();
-  void load().then((devices) => {
-    if (!stopped.signal.aborted) start(devices, stopped.signal);
-  });
-  return (): void => stopped.abort();
+  return contextOf(auth, backend);
 }
 
-/**
- * Signs the app out when its device is removed, and keeps its last-seen time. It holds a database connection while
- * a user is signed in. Gives a function that stops it.
- */
-export const watchDevice = (auth: Auth, onRemoved?: () => void): (() => void) =>
-  subscription(auth, (devices, signal) => devices.watchDevice(auth, signal, onRemoved));
+export const browserCall =
+  (getHost: () => Host, op?: Operation): Api['signInWithBrowser'] =>
+  async (auth, options = {}) => {
+    const host = getHost();
+    const context = open(auth, host);
+    return (await import('./attempt/start.ts')).runAttempt(context, host, options, op);
+  };
 
-/** Reports the signed-in user's devices, the most recently seen first. Gives a function that stops it. */
-export const onDevicesChanged = (
-  auth: Auth,
-  next: (devices: (Device & { current: boolean })[]) => void,
-  onError?: (error: DesktopAuthError) => void,
-): (() => void) => subscription(auth, (devices, signal) => devices.onDevices(auth, signal, next, onError));
+/** A call of `device/list.ts` that settles. */
+export const deviceCall =
+  (name: 'signOutDevice' | 'signOutEverywhere', getBackend?: () => Backend): Api['signOutDevice'] =>
+  async (auth, deviceId) => {
+    const context = open(auth, getBackend?.());
+    return (await import('./device/list.ts'))[name](context, deviceId);
+  };
 
-/** Signs one of the user's devices out. With no id it is this one, which is signed out even when offline. */
-export const signOutDevice = async (auth: Auth, deviceId?: string): Promise<void> =>
-  (await load()).signOutDevice(auth, deviceId);
+/** A call of `device/list.ts` that goes on until it is stopped. */
+export const deviceWatch =
+  (name: 'watchDevice' | 'onDevicesChanged', getBackend?: () => Backend) =>
+  (auth: Auth, ...callbacks: unknown[]) => {
+    const context = open(auth, getBackend?.());
+    const stopped = new AbortController();
+    void import('./device/list.ts').then((list) => {
+      if (!stopped.signal.aborted) Reflect.apply(list[name], undefined, [context, stopped.signal, ...callbacks]);
+    });
+    return () => stopped.abort();
+  };

@@ -1,4 +1,5 @@
-import type { User } from 'firebase/auth';
+import type { Auth, User, UserCredential } from 'firebase/auth';
+import type { Device } from '../../protocol/device.ts';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Links } from './host/types.ts';
 
@@ -28,4 +29,37 @@ export interface SignInOptions {
   /** Scopes to get the provider's access token for. The config's `providerOptions` must list each. */
   scopes?: string[];
   onProgress?: (state: SignInState) => void;
+}
+
+/** The calls that each entry point has. */
+export interface Api {
+  /** Signs in through the system browser. Rejects with a `DesktopAuthError`, at the latest after 10 minutes. */
+  signInWithBrowser(auth: Auth, options?: SignInOptions): Promise<UserCredential>;
+  /**
+   * Adds a provider to the signed-in user, who keeps their uid. Rejects with `credential-already-in-use` if that
+   * sign-in has an account of its own.
+   * @example if (auth.currentUser?.isAnonymous) await linkWithBrowser(auth, { provider: 'google.com' });
+   */
+  linkWithBrowser(auth: Auth, options?: SignInOptions): Promise<UserCredential>;
+  /**
+   * Has the signed-in user sign in afresh, as Firebase asks before a sensitive change. Rejects with `user-mismatch`
+   * for any other account.
+   * @example await deleteUser((await reauthenticateWithBrowser(auth)).user);
+   */
+  reauthenticateWithBrowser(auth: Auth, options?: SignInOptions): Promise<UserCredential>;
+  /**
+   * Signs the app out when its device is removed, and keeps its last-seen time. It holds a database connection while
+   * a user is signed in. Gives a function that stops it.
+   */
+  watchDevice(auth: Auth, onRemoved?: () => void): () => void;
+  /** Reports the signed-in user's devices, the most recently seen first. Gives a function that stops it. */
+  onDevicesChanged(
+    auth: Auth,
+    next: (devices: (Device & { current: boolean })[]) => void,
+    onError?: (error: DesktopAuthError) => void,
+  ): () => void;
+  /** Signs one of the user's devices out. With no id it is this one, which is signed out even when offline. */
+  signOutDevice(auth: Auth, deviceId?: string): Promise<void>;
+  /** Ends every sign-in of the user: this one, those on other devices, and those on the web. */
+  signOutEverywhere(auth: Auth): Promise<void>;
 }

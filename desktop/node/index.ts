@@ -4,9 +4,9 @@ import type { Auth, Persistence, UserCredential } from 'firebase/auth';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
 import type { AuthStorage } from '../client/host/storage.ts';
+import { browserCall, deviceCall, deviceWatch } from '../client/api.ts';
 import { persistenceOver } from '../client/firebase/persistence.ts';
-import { signIn } from '../client/attempt/start.ts';
-import type { SignInOptions } from '../client/types.ts';
+import type { Api, SignInOptions } from '../client/types.ts';
 import { createHost } from '../system/attempts.ts';
 import { type StorageBackend, createAuthStorage } from '../system/auth-storage.ts';
 import { fileStorage } from '../system/file-storage.ts';
@@ -17,7 +17,6 @@ import { terminalProgress } from './terminal.ts';
 
 export { DesktopAuthError, type DesktopAuthErrorCode } from '../../protocol/errors.ts';
 export type { Device } from '../../protocol/device.ts';
-export { onDevicesChanged, signOutDevice, watchDevice } from '../client/api.ts';
 export type { SignInState } from '../client/types.ts';
 
 export interface NodeSignInOptions extends SignInOptions, NativeOptions {
@@ -56,22 +55,22 @@ async function run(auth: Auth, options: NodeSignInOptions, op?: Operation): Prom
   const host = createHost(settings, async (link) => {
     if (openBrowser) await openBrowser(link);
   });
-  return signIn(
-    host,
-    auth,
-    {
-      ...options,
-      signal: signal ? AbortSignal.any([signal, noInput.signal]) : noInput.signal,
-      onProgress(state) {
-        show?.(state);
-        onProgress?.(state);
-      },
+  const call = browserCall(() => host, op);
+  return call(auth, {
+    ...options,
+    signal: signal ? AbortSignal.any([signal, noInput.signal]) : noInput.signal,
+    onProgress(state) {
+      show?.(state);
+      onProgress?.(state);
     },
-    op,
-  ).catch((error: unknown) => {
+  }).catch((error: unknown) => {
     throw noInput.signal.aborted ? new DesktopAuthError('no-input') : error;
   });
 }
+
+export const watchDevice: Api['watchDevice'] = /* @__PURE__ */ deviceWatch('watchDevice');
+export const onDevicesChanged: Api['onDevicesChanged'] = /* @__PURE__ */ deviceWatch('onDevicesChanged');
+export const signOutDevice: Api['signOutDevice'] = /* @__PURE__ */ deviceCall('signOutDevice');
 
 const storages = new WeakMap<Persistence, AuthStorage>();
 

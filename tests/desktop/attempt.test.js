@@ -177,6 +177,7 @@ test('a second click opens the browser again, and a double click does not', asyn
   ends.push(click());
   const later = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 5000);
   ends.push(click());
+  await expect.poll(() => opened.length).toBe(2);
   later.mockRestore();
   cancel.abort();
   expect([new Set(await Promise.all(ends)).size, opened]).toEqual([1, [opened[0], opened[0]]]);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import * as sdk from 'firebase/auth';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { deviceTrackerOf } from '../../desktop/client/device/keeper.ts';
+import { keepDevice, settleDevice } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL } from '../../emulator/addresses.ts';
 import { verifySignIn } from '../../functions/index.ts';
@@ -103,11 +103,16 @@ test('a pass works for its own account and live device alone, and cannot be edit
   expect(await ask(web, { pass: own.pass })).toBe('desktop-auth/token-revoked');
 });
 
-test('an account call that takes the user outside the allowed domains signs the app out', async () => {
+test('an account call that takes the user outside the allowed domains leaves a token that the guard refuses', async () => {
   const { signInUrl, origin } = await site({ config: { allowedDomains: ['example.com'] } });
   const { auth, user } = await desktop({ signInUrl, origin });
   await sdk.updateEmail(auth.currentUser, newEmail('other.example'));
-  await expect.poll(() => auth.currentUser).toBeNull();
+  await updateAccount(user.uid, { emailVerified: true });
+  await settleDevice(auth);
+  await expect(verifySignIn(await auth.currentUser.getIdToken())).rejects.toMatchObject({
+    code: 'desktop-auth/device-removed',
+  });
+  await sdk.signOut(auth);
   expect(await deviceIds(user.uid)).toEqual([]);
 });
 
@@ -121,7 +126,7 @@ test('a sign-in that replaces another removes the old record', async () => {
 
   await sdk.signInWithEmailAndPassword(auth, (await passwordUser()).email, PASSWORD);
   await expect.poll(() => deviceIds(other.user.uid)).toEqual([]);
-  expect([await claimOf(auth), await savedIn(auth)]).toEqual([undefined, null]);
+  await expect.poll(async () => [await claimOf(auth), await savedIn(auth)]).toEqual([undefined, null]);
 });
 
 test('a sign-in that the app blocks leaves the device as it was', async () => {
@@ -182,7 +187,7 @@ test('Auth becomes ready when it starts with the result of its own redirect', as
   onTestFinished(() => deleteApp(app));
   const auth = sdk.initializeAuth(app, { popupRedirectResolver: Resolver });
   sdk.connectAuthEmulator(auth, AUTH_URL, { disableWarnings: true });
-  deviceTrackerOf(auth);
+  keepDevice(auth);
   await expect.poll(() => auth.currentUser?.uid).toBe(user.uid);
 });
 

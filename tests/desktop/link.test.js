@@ -210,11 +210,3 @@ test('a link that is cancelled while the function is deciding is undone', async 
     .poll(async () => [providersOf(auth), await deviceIds(user.uid), await claimOf(auth)])
     .toEqual([[], [], undefined]);
 });
-
-test('a refusal of an identity that Firebase has joined by its address signs the app out', async () => {
-  const [{ auth, email }, { signInUrl }] = [
-    await passwordUser(),
-    await site({ hooks: { beforeApprove: () => ({ refuse: 'No.' }) } }),
-  ];
-  expect([(await link(auth, { email }, { signInUrl })).code, auth.currentUser]).toEqual(['desktop-auth/refused', null]);
-});

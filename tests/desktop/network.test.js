@@ -1,6 +1,6 @@
 // The limits that docs/troubleshooting.md states are measured in bench/. Here each attempt must end, and end rightly.
 import { describe, expect, test } from 'vitest';
-import { deviceTrackerOf } from '../../desktop/client/device/keeper.ts';
+import { settleDevice } from '../../desktop/client/device/keeper.ts';
 import { AUTH_URL, NAMESPACE, PORTS } from '../../emulator/addresses.ts';
 import { account, approve, nodeOf, write } from '../support/backend.js';
 import { newAuth, startSignIn } from '../support/client.js';
@@ -82,7 +82,7 @@ describe('when Auth', () => {
     await attempt.bring({ code: (await approve(attempt.link, await account())).code });
     await answered.promise;
     // Its turn comes once the late sign-in has settled.
-    await deviceTrackerOf(attempt.auth).runExclusive(async () => undefined);
+    await settleDevice(attempt.auth);
     expect([(await attempt.end).code, attempt.auth.currentUser]).toEqual(['desktop-auth/cancelled', null]);
   });
 });

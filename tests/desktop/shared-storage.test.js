@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import { connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { deviceTrackerOf } from '../../desktop/client/device/keeper.ts';
+import { keepDevice, settleDevice } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL } from '../../emulator/addresses.ts';
 import { LOCAL } from '../../scripts/build/app.ts';
@@ -27,7 +27,7 @@ async function openAuth(persistence) {
   app._name = registered;
   onTestFinished(() => deleteApp(app));
   // The persistence would start it, if it could find the app by its name.
-  deviceTrackerOf(auth);
+  keepDevice(auth);
   await auth.authStateReady();
   return auth;
 }
@@ -90,7 +90,7 @@ describe.each([
     await signedIn({ auth: b, user });
     await refresh(a);
     await expect.poll(() => claimOf(a)).toEqual(await claimOf(b));
-    await deviceTrackerOf(a).runExclusive(async () => {});
+    await settleDevice(a);
     expect(readFileSync(file, 'utf8')).toContain(b.currentUser.refreshToken);
     expect(entriesIn(file).find(({ pass }) => pass).deviceId).toBe((await claimOf(b)).deviceId);
   });

@@ -1,5 +1,5 @@
 // The second half of a sign-in, loaded on demand: from envelope and code to a signed-in Auth.
-import type { Auth, UserCredential } from 'firebase/auth';
+import type { Auth, User, UserCredential } from 'firebase/auth';
 import { fromAuthError } from '../../../protocol/auth-errors.ts';
 import { type Code, parseCode } from '../../../protocol/code.ts';
 import { type Contents, unseal } from '../../../protocol/envelope.ts';
@@ -7,11 +7,11 @@ import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../..
 import { providersFor } from '../../../protocol/offer.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { deferred, ignore, within } from '../../../protocol/wait.ts';
-import { watchCsp } from '../database/csp.ts';
-import { deviceTrackerOf } from '../device/keeper.ts';
-import { markOwnSeen } from '../device/list.ts';
-import type { Backend } from '../host/types.ts';
-import { type AttemptContext, redeem } from './redeem.ts';
+import type { AuthContext } from '../context.ts';
+import { keeperOf } from '../device/keeper.ts';
+import { markSeen } from '../device/records.ts';
+import type { AttemptRequest } from '../host/types.ts';
+import { redeem } from './redeem.ts';
 import { watchNode } from './relay.ts';
 
 /** How long the browser has to bring the code before the app asks for it. */
@@ -20,10 +20,14 @@ const CODE_GRACE_MS = 1500;
 const ENVELOPE_GRACE_MS = 400;
 const SIGN_IN_MS = 30_000;
 
-interface Steps extends AttemptContext {
-  provider?: string;
-  backend: Backend;
-  database: URL;
+/** One trip to the browser. */
+export interface Trip extends AttemptRequest {
+  context: AuthContext;
+  /** The account as it was when the trip began. */
+  user: User | null;
+  signInUrl: string;
+  /** Aborts when the attempt is over. An answer that comes after that signs nobody in. */
+  signal: AbortSignal;
   onReady(submitCode: (text: string) => Promise<void>): void;
   onNeedsCode(): void;
   onOpened(): void;
@@ -37,42 +41,37 @@ const noAnswerFrom = ({ emulatorConfig }: Auth) =>
     ? 'The address given to connectAuthEmulator does not answer.'
     : 'Firebase Auth did not answer. Check your connection.';
 
-/** A page that is not deployed shows the user a 404, and the app would never hear of it, nor of why a page refuses. */
-const checkedPages = new WeakSet<Auth>();
-function checkPage(auth: Auth, steps: Steps): void {
-  if (typeof document === 'undefined' || checkedPages.has(auth)) return;
-  checkedPages.add(auth);
-  steps.backend
-    .pageConfig()
-    .then((config) => providersFor(steps, config))
+/** Tells the developer of a page that is not deployed, or that refuses. Only the user would see that. */
+function checkPage(trip: Trip): void {
+  const { context } = trip;
+  if (typeof document === 'undefined' || context.hasCheckedPage) return;
+  context.hasCheckedPage = true;
+  context.backend
+    ?.pageConfig()
+    .then((config) => providersFor(trip, config))
     .catch(tellDeveloper);
 }
 
 /** The key is dropped as soon as the attempt no longer needs it. */
-export async function finishSignIn(
-  auth: Auth,
-  privateKey: CryptoKey | undefined,
-  steps: Steps,
-): Promise<UserCredential> {
-  const { id, database, signal } = steps;
+export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined): Promise<UserCredential> {
+  const { context, id, signal } = trip;
   signal.throwIfAborted();
-  deviceTrackerOf(auth, steps.backend);
+  keeperOf(context);
   const opened = deferred<Contents | DesktopAuthError>();
   // A retried approval replaces the envelope, and the browser may hold the code of either.
   const envelopes = new Set<string>();
   let askForCode: ReturnType<typeof setTimeout> | undefined;
   signal.addEventListener('abort', () => opened.resolve(new DesktopAuthError('cancelled')));
 
-  checkPage(auth, steps);
-  watchCsp(auth, database, signal, opened.resolve);
-  const relay = watchNode(auth, database, id, signal, {
+  checkPage(trip);
+  const relay = await watchNode(context, id, signal, {
     onError: opened.resolve,
     onNode({ envelope, error, typedCode }) {
       if (error) opened.resolve(new DesktopAuthError(errorName(error) ?? 'sign-in-failed'));
       if (typeof envelope !== 'string') return;
       trace('an envelope has come');
       envelopes.add(envelope);
-      if (typedCode !== false) askForCode ??= setTimeout(steps.onNeedsCode, CODE_GRACE_MS);
+      if (typedCode !== false) askForCode ??= setTimeout(trip.onNeedsCode, CODE_GRACE_MS);
     },
   });
 
@@ -87,7 +86,7 @@ export async function finishSignIn(
   }
 
   let accepted: Code | undefined;
-  steps.onReady(async (text) => {
+  trip.onReady(async (text) => {
     const code = parseCode(text);
     if (!code) throw new DesktopAuthError('invalid-code');
     const waits = [
@@ -111,15 +110,13 @@ export async function finishSignIn(
   privateKey = undefined;
   clearTimeout(askForCode);
   if (contents instanceof DesktopAuthError) throw contents;
-  steps.onOpened();
-  const late = () => Promise.reject(new DesktopAuthError('sign-in-failed', { detail: noAnswerFrom(auth) }));
-  const redeemed = redeem(auth, contents, steps).catch((cause) =>
-    Promise.reject(fromAuthError(cause, 'sign-in-failed')),
-  );
-  const [credential] = await Promise.all([within(SIGN_IN_MS, redeemed, late), relay.remove()]);
-  // Once this attempt has given back its connection.
-  signal.addEventListener('abort', () =>
-    setTimeout(() => markOwnSeen(auth).catch(traceFailure('stamping the device'))),
-  );
+  trip.onOpened();
+  const late = () => Promise.reject(new DesktopAuthError('sign-in-failed', { detail: noAnswerFrom(context.auth) }));
+  const redeemed = redeem(trip, contents).catch((cause) => Promise.reject(fromAuthError(cause, 'sign-in-failed')));
+  const [credential, isCollected] = await Promise.all([within(SIGN_IN_MS, redeemed, late), relay.remove()]);
+  // The sweep removes a device whose node is still there, unless it has been seen.
+  if (!isCollected) await markSeen(context);
+  // Otherwise the stamp can wait until this attempt has given back its connection.
+  else signal.addEventListener('abort', () => setTimeout(markSeen, 0, context));
   return credential;
 }

@@ -1,38 +1,20 @@
-// From an open envelope to the result of each call, side by side: sign in, reauthenticate and link.
-import {
-  type Auth,
-  type AuthCredential,
-  OAuthProvider,
-  SAMLAuthProvider,
-  TwitterAuthProvider,
-  type User,
-  type UserCredential,
-  linkWithCredential,
-  reauthenticateWithCredential,
-  signOut,
-  unlink,
-  updateCurrentUser,
-} from 'firebase/auth';
+// From an open envelope to the result of each call, side by side: sign in, reauthenticate and link. Each makes its new
+// session apart from Auth's user, so that after a refusal or a failure no window has seen a change.
+import * as firebase from 'firebase/auth';
+import type { AuthCredential, User, UserCredential } from 'firebase/auth';
+import { decodeJwt } from 'jose/jwt/decode';
 import type { Contents } from '../../../protocol/envelope.ts';
 import { DesktopAuthError, type ErrorName, codeOf } from '../../../protocol/errors.ts';
-import type { Operation } from '../../../protocol/link.ts';
+import { hasProvider } from '../../../protocol/offer.ts';
+import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
 import type { ProviderResult } from '../../../protocol/provider-result.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
-import { deviceTrackerOf, isRefusal, requestClaim } from '../device/keeper.ts';
-import { removeRecords } from '../device/records.ts';
-import { readDevice, saveDevice } from '../device/saved.ts';
-import { type Tokens, claimsOf, exchangeCustomToken, replaceTokens, tokensOf } from '../firebase/session.ts';
-
-export interface AttemptContext {
-  id: string;
-  op?: Operation;
-  scopes?: string;
-  /** Who was signed in when the attempt began. */
-  user: User | null;
-  signInUrl: string;
-  /** Aborts when the attempt is over. An answer that comes after that signs nobody in. */
-  signal: AbortSignal;
-}
+import { keeperOf } from '../device/keeper.ts';
+import { review, settleBriefly, withLock } from '../device/loop.ts';
+import { requestClaim } from '../device/records.ts';
+import { updateSaved, withDevices } from '../device/saved.ts';
+import * as internals from '../firebase/session.ts';
+import type { Trip } from './finish.ts';
 
 const FROM_FIREBASE: Record<string, ErrorName> = {
   'auth/credential-already-in-use': 'credential-already-in-use',
@@ -41,114 +23,110 @@ const FROM_FIREBASE: Record<string, ErrorName> = {
   'auth/provider-already-linked': 'provider-already-linked',
 };
 
-/** `getAdditionalUserInfo` and each provider's `credentialFromResult` read `_tokenResponse`. */
-const withTokenResponse = (result: ProviderResult) => ({ _tokenResponse: result }) as unknown as UserCredential;
-
-function sameUser(auth: Auth, { user }: AttemptContext): User {
+/** The user who began the attempt, if they are still signed in. */
+function sameUser({ context: { auth }, user }: Trip): User {
   if (!auth.currentUser) throw new DesktopAuthError('not-signed-in');
   if (auth.currentUser.uid !== user?.uid) throw new DesktopAuthError('user-mismatch');
   return auth.currentUser;
 }
 
-/** Signs in apart from Auth's user, and lets `adopt` make that session the app's. If it does not, the device goes. */
-async function withNewSession(
-  auth: Auth,
-  { customToken, result, pass }: Contents,
-  { scopes, signal }: AttemptContext,
-  adopt: (session: User) => Promise<void>,
-) {
-  // A page that is newer than its function.
-  if (!customToken || (scopes && !result)) throw new DesktopAuthError('backend-outdated');
-  const session = await exchangeCustomToken(auth, customToken, signal);
-  try {
-    signal.throwIfAborted();
-    await adopt(session);
-  } catch (error) {
-    if (auth.currentUser?.refreshToken !== session.refreshToken)
-      await removeRecords(auth, session, claimsOf(session).desktopAuth?.deviceId);
-    throw error;
-  }
-  return { user: auth.currentUser as User, pass };
+/** Saves a new device before it is used. If no session comes to claim it, the loop removes its record. */
+async function saveDevice({ context, signInUrl }: Trip, uid: string, claim?: DesktopAuthClaim, pass?: string) {
+  const device = claim && { uid, deviceId: claim.deviceId, pass, signInUrl };
+  await updateSaved(context.auth, (saved) => withDevices(saved, device)).catch(traceFailure('saving the device'));
 }
 
-const signIn = (auth: Auth, contents: Contents, context: AttemptContext) =>
-  withNewSession(auth, contents, context, (session) => updateCurrentUser(auth, session));
+async function newSession(trip: Trip, { customToken, result, pass }: Contents): Promise<User> {
+  // A page that is newer than its function.
+  if (!customToken) throw new DesktopAuthError('backend-outdated');
+  const { uid, claims } = decodeJwt<{ uid: string; claims: { desktopAuth: DesktopAuthClaim } }>(customToken);
+  const saving = saveDevice(trip, uid, claims.desktopAuth, pass);
+  const session = await internals
+    .exchangeCustomToken(trip.context.auth, customToken, trip.signal)
+    .finally(() => saving);
+  keeperOf(trip.context).sessions.set(claims.desktopAuth.deviceId, session);
+  if (trip.scopes && !result) throw new DesktopAuthError('backend-outdated');
+  trip.signal.throwIfAborted();
+  return session;
+}
 
-const reauthenticate = (auth: Auth, contents: Contents, context: AttemptContext) =>
-  withNewSession(auth, contents, context, async (session) => {
-    const user = sameUser(auth, context);
-    if (session.uid !== user.uid) throw new DesktopAuthError('user-mismatch');
-    await replaceTokens(user, tokensOf(session));
-  });
+async function signIn(trip: Trip, contents: Contents): Promise<void> {
+  await firebase.updateCurrentUser(trip.context.auth, await newSession(trip, contents));
+}
+
+async function reauthenticate(trip: Trip, contents: Contents): Promise<void> {
+  const session = await newSession(trip, contents);
+  if (session.uid !== sameUser(trip).uid) throw new DesktopAuthError('user-mismatch');
+  await internals.replaceTokens(sameUser(trip), session);
+}
 
 function credentialIn(result: ProviderResult = {}): AuthCredential {
   const { providerId = '' } = result;
-  let kind: Pick<typeof SAMLAuthProvider, 'credentialFromResult'> = OAuthProvider;
-  if (providerId.startsWith('saml.')) kind = SAMLAuthProvider;
-  if (providerId === 'twitter.com') kind = TwitterAuthProvider;
-  const credential = kind.credentialFromResult(withTokenResponse(result));
+  let kind: Pick<typeof firebase.SAMLAuthProvider, 'credentialFromResult'> = firebase.OAuthProvider;
+  if (providerId.startsWith('saml.')) kind = firebase.SAMLAuthProvider;
+  if (providerId === 'twitter.com') kind = firebase.TwitterAuthProvider;
+  const credential = kind.credentialFromResult(internals.withTokenResponse(result));
   if (!credential) throw new DesktopAuthError('provider-failed', { detail: 'It gave no credential to link.' });
   return credential;
 }
 
-async function link(auth: Auth, { result, uid }: Contents, context: AttemptContext) {
-  const user = sameUser(auth, context);
+function becomeLinked(user: User, linked: User): Promise<void> {
+  const { providerData, isAnonymous, email, emailVerified, displayName, photoURL } = linked;
+  Object.assign(user, { providerData, isAnonymous, email, emailVerified, displayName, photoURL });
+  return internals.replaceTokens(user, linked);
+}
+
+async function undoLink({ context, user: before }: Trip, user: User, draft: User, providerId: string): Promise<void> {
+  // Firebase has replaced the unverified ways of signing in, and ended their sessions. This way is the only one left.
+  if (before?.providerData.some((own) => !hasProvider(draft, own.providerId))) return becomeLinked(user, draft);
+  await firebase.unlink(draft, providerId);
+  if (draft.email && !before?.email) await internals.deleteEmail(context.auth, user);
+}
+
+async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
+  const { context, id, signal } = trip;
+  const keeper = keeperOf(context);
+  const user = sameUser(trip);
   const credential = credentialIn(result);
   if (uid && uid !== user.uid) throw new DesktopAuthError('credential-already-in-use');
-  if (user.providerData.some(({ providerId }) => providerId === credential.providerId)) {
-    throw new DesktopAuthError('provider-already-linked');
-  }
-  const before = { tokens: tokensOf(user), isAnonymous: user.isAnonymous };
-  const pass = await passOf(auth, user);
-  context.signal.throwIfAborted();
+  if (trip.user && hasProvider(trip.user, credential.providerId)) throw new DesktopAuthError('provider-already-linked');
+  signal.throwIfAborted();
+  const draft = internals.draftOf(context.auth, user);
   // With the user's own uid, Firebase has joined the two by their address as the page signed in.
-  const applyCredential = uid ? reauthenticateWithCredential : linkWithCredential;
-  await applyCredential(user, credential).catch((cause: unknown) => {
+  const apply = uid ? firebase.reauthenticateWithCredential : firebase.linkWithCredential;
+  await apply(draft, credential).catch((cause: unknown) => {
     const name = FROM_FIREBASE[codeOf(cause) ?? ''];
     // It can hold the provider's tokens, and apps log errors.
     delete Object(cause).customData;
     throw name ? new DesktopAuthError(name) : cause;
   });
   try {
-    const granted = await requestClaim(auth, user, { pass, id: context.id });
-    if (context.signal.aborted && !pass) await removeRecords(auth, user, claimsOf(user).desktopAuth?.deviceId);
-    context.signal.throwIfAborted();
-    return { user, pass: granted };
+    const { session, pass } = await requestClaim(context, draft, { pass: keeper.own?.pass, id });
+    const claim = internals.claimsOf(session ?? draft).desktopAuth;
+    await saveDevice(trip, user.uid, claim, pass);
+    if (claim) keeper.sessions.set(claim.deviceId, session ?? draft);
+    signal.throwIfAborted();
+    await becomeLinked(sameUser(trip), session ?? draft);
   } catch (error) {
     // Policy or a hook has refused the linked account, the backend is out of reach, or the attempt is over.
-    if (!uid) await undoLink(user, credential, before).catch(traceFailure('undoing the link'));
-    else if (error instanceof DesktopAuthError && isRefusal(error)) await signOut(auth);
+    await undoLink(trip, user, draft, credential.providerId).catch(traceFailure('undoing the link'));
     throw error;
   }
 }
 
-/** Undefined for a user who has no device yet, or whose pass is lost. */
-async function passOf(auth: Auth, user: User): Promise<string | undefined> {
-  const saved = await readDevice(auth, user);
-  if (saved?.pass) return saved.pass;
-  return claimsOf(user).desktopAuth ? requestClaim(auth, user, {}) : undefined;
-}
-
-async function undoLink(
-  user: User,
-  { providerId }: AuthCredential,
-  { tokens, isAnonymous }: { tokens: Tokens; isAnonymous: boolean },
-) {
-  await unlink(user, providerId);
-  await replaceTokens(Object.assign(user, { isAnonymous }), tokens);
-}
-
 const OPERATIONS = { signIn, reauthenticate, link };
 
-export function redeem(auth: Auth, contents: Contents, context: AttemptContext): Promise<UserCredential> {
-  const { op = 'signIn', signInUrl } = context;
-  return deviceTrackerOf(auth).runExclusive(async () => {
-    context.signal.throwIfAborted();
-    const { user, pass } = await OPERATIONS[op](auth, contents, context);
-    const claim = claimsOf(user).desktopAuth;
-    if (claim) await saveDevice(auth, { uid: user.uid, deviceId: claim.deviceId, pass, signInUrl });
-    const { providerId = claim?.provider, isNewUser, ...result } = contents.result ?? {};
-    const response = withTokenResponse({ ...result, providerId, isNewUser: op === 'signIn' && isNewUser });
+export function redeem(trip: Trip, contents: Contents): Promise<UserCredential> {
+  const { context, op = 'signIn' } = trip;
+  const keeper = keeperOf(context);
+  return withLock<UserCredential>(keeper, async () => {
+    await review(keeper);
+    await OPERATIONS[op](trip, contents);
+    const user = context.auth.currentUser;
+    // Another window or process has signed out meanwhile.
+    if (!user) throw new DesktopAuthError('not-signed-in');
+    const { providerId = internals.claimsOf(user).desktopAuth?.provider, isNewUser, ...result } = contents.result ?? {};
+    const response = internals.withTokenResponse({ ...result, providerId, isNewUser: op === 'signIn' && isNewUser });
     return { ...response, user, providerId: providerId ?? null, operationType: op };
-  });
+  }).finally(() => settleBriefly(keeper));
 }

@@ -1,57 +1,51 @@
 // What a link needs beyond a first sign-in's. Loaded on demand, and run before the browser opens.
-import type { Auth, User } from 'firebase/auth';
+import type { User } from 'firebase/auth';
 import { accountHash } from '../../../protocol/account.ts';
 import { DesktopAuthError, codeOf } from '../../../protocol/errors.ts';
-import { providersFor } from '../../../protocol/offer.ts';
+import { providerToLink, providerToReauthenticate, providersFor } from '../../../protocol/offer.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
-import { deviceTrackerOf, requestClaim } from '../device/keeper.ts';
+import type { AuthContext } from '../context.ts';
+import { keeperOf } from '../device/keeper.ts';
+import { onRecordGone, ownDevice } from '../device/loop.ts';
+import { requestClaim } from '../device/records.ts';
+import { claimsOf, draftOf } from '../firebase/session.ts';
 import type { AttemptRequest, Host } from '../host/types.ts';
-import { deviceIdOf } from '../device/saved.ts';
-import { claimsOf } from '../firebase/session.ts';
-
-const hasProvider = ({ providerData }: User, id: string) =>
-  providerData.some(({ providerId }) => providerId === (id === 'emailLink' ? 'password' : id));
 
 /** Firebase would let a removed device link a provider, and so give it a way back in. */
-async function requireLiveDevice(auth: Auth, user: User): Promise<void> {
+async function requireLiveDevice(context: AuthContext, user: User): Promise<void> {
   const deviceId = claimsOf(user).desktopAuth?.deviceId;
   if (!deviceId) return;
-  await requestClaim(auth, user, {}).catch(async (error: unknown) => {
-    if (codeOf(error) === 'desktop-auth/device-removed')
-      await deviceTrackerOf(auth).onDeviceRemoved(deviceId).catch(traceFailure('signing out'));
+  await requestClaim(context, user, {}).catch(async (error: unknown) => {
+    if (codeOf(error) === 'desktop-auth/device-removed') await onRecordGone(keeperOf(context), deviceId);
     throw error;
   });
 }
 
-/** Rejects what the deployed backend cannot do, while the user is still unchanged. */
-export async function completeRequest(
-  host: Host,
-  auth: Auth,
-  user: User | null,
-  request: AttemptRequest,
-): Promise<AttemptRequest> {
-  deviceTrackerOf(auth, host);
-  const { id, op, scopes } = request;
-  const replaces = user && op !== 'link' ? await deviceIdOf(auth, user) : undefined;
-  if (!op && !scopes) return { ...request, replaces };
+/** The account as it is now, or as the app last saw it where Auth does not say. */
+function currentAccount({ auth }: AuthContext, user: User): Promise<User> {
+  const draft = draftOf(auth, user);
+  return draft.reload().then(
+    () => draft,
+    (error) => traceFailure('reading the account')(error) ?? user,
+  );
+}
 
-  const config = await host.pageConfig();
+/** Rejects what the deployed backend cannot do, or what would harm the account, while the user is still unchanged. */
+export async function completeRequest(context: AuthContext, host: Host, request: AttemptRequest, known: User | null) {
+  const { id, op, scopes } = request;
+  const replaces = op === 'link' ? undefined : (await ownDevice(keeperOf(context)))?.deviceId;
+  if (!op && !scopes) return { request: { ...request, replaces }, user: known };
+
+  const [config, user] = await Promise.all([host.pageConfig(), op && known ? currentAccount(context, known) : known]);
   if (!config.revision) throw new DesktopAuthError('backend-outdated');
   const offered = providersFor(request, config);
-  if (!op || !user) return { ...request, replaces };
-
-  const fitting = offered.filter((provider) => hasProvider(user, provider) === (op === 'reauthenticate'));
-  const provider = fitting.length === 1 ? fitting[0] : request.provider;
-  if (op === 'reauthenticate') {
-    return {
-      ...request,
-      provider,
-      replaces,
-      hint: request.hint ?? user.email ?? undefined,
-      account: await accountHash(id, user.uid),
-    };
+  if (!op || !user) return { request: { ...request, replaces }, user };
+  if (op === 'link') {
+    const provider = providerToLink(offered, user);
+    await requireLiveDevice(context, user);
+    return { request: { ...request, provider }, user };
   }
-  if (!fitting.length) throw new DesktopAuthError('provider-already-linked');
-  await requireLiveDevice(auth, user);
-  return { ...request, provider };
+  const provider = providerToReauthenticate(offered, user, claimsOf(user).desktopAuth?.provider);
+  const hint = request.hint ?? user.email ?? undefined;
+  return { request: { ...request, provider, replaces, hint, account: await accountHash(id, user.uid) }, user };
 }

@@ -1,4 +1,4 @@
-import type { Auth, UserCredential } from 'firebase/auth';
+import type { UserCredential } from 'firebase/auth';
 import { v4 as uuid } from 'uuid';
 import {
   DesktopAuthError,
@@ -14,11 +14,12 @@ import { ATTEMPT_LIFETIME_MS } from '../../../protocol/paths.ts';
 import { type Return, parseOutcome } from '../../../protocol/return.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { deferred } from '../../../protocol/wait.ts';
-import { databaseUrlOf } from '../database/url.ts';
+import type { AuthContext } from '../context.ts';
+import { locateDatabase } from '../database/url.ts';
 import type { AttemptRequest, Links, Host } from '../host/types.ts';
 import type { SignInOptions, SignInState } from '../types.ts';
 
-interface Attempt {
+export interface Attempt {
   /** What it is for. A call for anything else ends it. */
   purpose: string;
   cancel(): void;
@@ -29,23 +30,21 @@ interface Attempt {
 
 const DOUBLE_CLICK_MS = 1000;
 
-const pending = new WeakMap<Auth, Attempt>();
-
 const purposeOf = ({ scopes = [] }: SignInOptions, op?: Operation) => `${op} ${scopes}`;
 
 /** Starts an attempt, or joins the one under way, so that a double click opens one browser tab. */
-export async function signIn(host: Host, auth: Auth, options: SignInOptions, op?: Operation): Promise<UserCredential> {
-  databaseUrlOf(auth);
+export async function runAttempt(context: AuthContext, host: Host, options: SignInOptions, op?: Operation) {
   if (options.signal?.aborted) throw new DesktopAuthError('cancelled');
   if (!Array.isArray(options.scopes ?? [])) throw invalidArgument('scopes must be a list.');
-  if (pending.get(auth)?.purpose !== purposeOf(options, op)) pending.get(auth)?.cancel();
-  const attempt = pending.get(auth) ?? start(host, auth, options, op);
-  pending.set(auth, attempt);
+  if (context.attempt?.purpose !== purposeOf(options, op)) context.attempt?.cancel();
+  context.attempt ??= start(context, host, options, op);
+  const { attempt } = context;
   attempt.join(options);
   return attempt.result;
 }
 
-function start(host: Host, auth: Auth, options: SignInOptions, op?: Operation): Attempt {
+function start(context: AuthContext, host: Host, options: SignInOptions, op?: Operation): Attempt {
+  const { auth } = context;
   const id = uuid();
   const controller = new AbortController();
   const { signal } = controller;
@@ -70,7 +69,7 @@ function start(host: Host, auth: Auth, options: SignInOptions, op?: Operation): 
     if (failed) tellDeveloper(end);
     controller.abort();
     clearTimeout(deadline);
-    pending.delete(auth);
+    context.attempt = undefined;
     begun?.then(() => host.end(id, failed ? parseOutcome(end.code) : 'done')).catch(traceFailure('ending the attempt'));
     result.resolve(end);
   }
@@ -94,11 +93,11 @@ function start(host: Host, auth: Auth, options: SignInOptions, op?: Operation): 
       );
     }
     if (op) await auth.authStateReady();
-    const user = auth.currentUser;
+    let user = auth.currentUser;
     if (op && !user) throw new DesktopAuthError('not-signed-in');
-    const database = auth.emulatorConfig
-      ? await (await import('../database/locate.ts')).locateDatabase(auth, host)
-      : databaseUrlOf(auth);
+    // Each sign-in asks the emulators afresh, and so hears what is wrong with them.
+    context.localDatabase = undefined;
+    await locateDatabase(context);
     const { key, privateKey } = await createKeyPair();
     const submit = deferred<(text: string) => Promise<void>>();
     const submitCode = async (text: string) => (await submit.promise)(text);
@@ -123,7 +122,8 @@ function start(host: Host, auth: Auth, options: SignInOptions, op?: Operation): 
       tenant: auth.tenantId ?? undefined,
       lang: auth.languageCode ?? undefined,
     };
-    if (user || scopes) request = await (await import('./request.ts')).completeRequest(host, auth, user, request);
+    if (user || scopes)
+      ({ request, user } = await (await import('./request.ts')).completeRequest(context, host, request, user));
     signal.throwIfAborted();
     begun = host.begin(request, onReturn);
     const links = await begun;
@@ -137,19 +137,12 @@ function start(host: Host, auth: Auth, options: SignInOptions, op?: Operation): 
 
     // The database SDK and the decryption load only now, while the user is in the browser.
     const { finishSignIn } = await import('./finish.ts');
-    return finishSignIn(auth, privateKey, {
-      ...request,
-      user,
-      signInUrl: links.link.split('#')[0] ?? '',
-      backend: host,
-      database,
-      signal,
-      onReady: submit.resolve,
-      onNeedsCode() {
-        if (links.phoneLink) show({ status: 'needs-code', ...waiting });
-      },
-      onOpened: () => show({ status: 'signing-in' }),
-    });
+    const trip = { ...request, context, user, signal, signInUrl: links.link.split('#')[0] ?? '' };
+    function onNeedsCode(): void {
+      if (links.phoneLink) show({ status: 'needs-code', ...waiting });
+    }
+    const onOpened = () => show({ status: 'signing-in' });
+    return finishSignIn({ ...trip, onReady: submit.resolve, onNeedsCode, onOpened }, privateKey);
   }
   run().then(finish, fail);
 

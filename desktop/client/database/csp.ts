@@ -10,13 +10,24 @@ function authOrigins({ emulatorConfig: emulator }: Auth): string[] {
   return [new URL(`${emulator.protocol}://${emulator.host}:${emulator.port ?? ''}`).origin];
 }
 
+/** Tries `urls`, and reports each address that the policy blocks until `signal` aborts. */
+function watchViolations(urls: string[], signal: AbortSignal, onViolation: (url: URL) => void): void {
+  if (typeof document === 'undefined') return;
+  function listener({ blockedURI, disposition }: SecurityPolicyViolationEvent): void {
+    if (disposition === 'enforce' && blockedURI.includes('://')) onViolation(new URL(blockedURI));
+  }
+  document.addEventListener('securitypolicyviolation', listener, { signal });
+  // The policy is checked as a request starts, so these need not go out.
+  const probes = new AbortController();
+  void Promise.allSettled(urls.map((url) => fetch(url, { method: 'OPTIONS', signal: probes.signal })));
+  probes.abort();
+}
+
 /** Calls `onBlocked` if the policy leaves a sign-in no way to Auth or to the database. */
 export function watchCsp(auth: Auth, database: URL, signal: AbortSignal, onBlocked: (e: DesktopAuthError) => void) {
-  if (typeof document === 'undefined') return;
   const [signIn = '', ...refresh] = authOrigins(auth);
   const databases = [database.origin, database.origin.replace('http', 'ws')];
   const blocked = new Set<string>();
-
   function report(): void {
     if (!blocked.has(signIn) && !databases.every((origin) => blocked.has(origin))) return;
     const sources = [signIn, ...refresh, ...databases].filter((origin) => blocked.has(origin));
@@ -24,38 +35,22 @@ export function watchCsp(auth: Auth, database: URL, signal: AbortSignal, onBlock
     const wanted = sources.map((source) => source.replace(/\/\/[^.]+(?=\..*firebase)/, '//*'));
     onBlocked(new DesktopAuthError('blocked-by-csp', { detail: `Its connect-src lacks "${wanted.join(' ')}".` }));
   }
-
-  function onViolation({ blockedURI, disposition }: SecurityPolicyViolationEvent): void {
-    if (disposition !== 'enforce' || !blockedURI.includes('://')) return;
-    blocked.add(new URL(blockedURI).origin);
+  // The channel's own socket tries the last source.
+  watchViolations([signIn, ...refresh, database.origin], signal, ({ origin }) => {
+    blocked.add(origin);
     setTimeout(report, GATHER_MS);
-  }
-  document.addEventListener('securitypolicyviolation', onViolation, { signal });
-
-  // The attempt's own socket tries the last source.
-  probe([signIn, ...refresh, database.origin]);
+  });
 }
 
-/** A policy that blocks only the refresh lets the user sign in, and fails an hour later. */
+/** Tells the developer of a policy that blocks only the refresh. The user can sign in, and it fails an hour later. */
 export function watchTokenRefreshCsp(auth: Auth): void {
-  if (typeof document === 'undefined') return;
   const { tokenApiHost } = auth.config;
   const reported = new AbortController();
-  function onViolation({ blockedURI, disposition }: SecurityPolicyViolationEvent): void {
-    if (disposition !== 'enforce' || !blockedURI.includes(`/${tokenApiHost}`)) return;
+  const url = `${auth.emulatorConfig ? authOrigins(auth)[0] : 'https:/'}/${tokenApiHost}/v1/token`;
+  watchViolations([url], reported.signal, ({ href, origin }) => {
+    if (!href.includes(`/${tokenApiHost}`)) return;
     reported.abort();
-    const detail = `Its connect-src lacks "${new URL(blockedURI).origin}", so tokens cannot be refreshed.`;
+    const detail = `Its connect-src lacks "${origin}", so tokens cannot be refreshed.`;
     tellDeveloper(new DesktopAuthError('blocked-by-csp', { detail }));
-  }
-  document.addEventListener('securitypolicyviolation', onViolation, { signal: reported.signal });
-  probe([
-    auth.emulatorConfig ? `${authOrigins(auth)[0]}/${tokenApiHost}/v1/token` : `https://${tokenApiHost}/v1/token`,
-  ]);
-}
-
-/** The policy is checked as a request starts, so these need not go out. */
-function probe(urls: string[]): void {
-  const probes = new AbortController();
-  void Promise.allSettled(urls.map((url) => fetch(url, { method: 'OPTIONS', signal: probes.signal })));
-  probes.abort();
+  });
 }

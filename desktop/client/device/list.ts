@@ -1,77 +1,69 @@
-// The signed-in user's devices, loaded on demand.
-import { type Auth, type User, onIdTokenChanged, signOut } from 'firebase/auth';
-import { type Device, type DeviceRecord, type DeviceRecords, toDevices } from '../../../protocol/device.ts';
+// The public calls about the signed-in user's devices.
+import { type User, onIdTokenChanged } from 'firebase/auth';
+import { type Device, type DeviceRecords, toDevices } from '../../../protocol/device.ts';
 import { DesktopAuthError, asDesktopAuthError, invalidArgument, tellDeveloper } from '../../../protocol/errors.ts';
+import { devicesOf } from '../../../protocol/owner.ts';
 import { isDatabaseKey } from '../../../protocol/paths.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
-import { ignore } from '../../../protocol/wait.ts';
-import { deviceTrackerOf } from './keeper.ts';
-import { markSeen, request, watch } from './records.ts';
-import { deviceIdOf, readDevice } from './saved.ts';
-import { claimsOf } from '../firebase/session.ts';
+import { clearOnAbort } from '../../../protocol/wait.ts';
+import type { AuthContext } from '../context.ts';
+import { type ChannelOptions, openChannel } from '../database/channel.ts';
+import { keeperOf } from './keeper.ts';
+import { onRecordGone, ownDevice, settleBriefly, withLock } from './loop.ts';
+import { askDatabase, markSeen, mayUseDatabase } from './records.ts';
 
-const BRIEF_MS = 2000;
+const POLL_MS = 10_000;
 const RETRY_MS = 5000;
+const RETRY_REFUSED_MS = 60_000;
 const SEEN_EVERY_MS = 3_600_000;
 
-export async function markOwnSeen(auth: Auth): Promise<void> {
-  const user = auth.currentUser;
-  if (!user) return;
-  const deviceId = await deviceIdOf(auth, user);
-  if (deviceId) await markSeen(auth, user, deviceId);
+function signedInUser({ auth }: AuthContext): User {
+  if (!auth.currentUser) throw new DesktopAuthError('not-signed-in');
+  return auth.currentUser;
 }
 
-/** Asks once. False where the database cannot say. */
-export async function wasRemoved(auth: Auth): Promise<boolean> {
-  const user = auth.currentUser;
-  if (!user) return false;
-  const path = await deviceIdOf(auth, user);
-  if (!path) return false;
-  const record = await request({ auth, user, path }, 'GET', BRIEF_MS).catch(
-    traceFailure('reading the device’s record'),
-  );
-  return record === null;
-}
-
-export async function signOutDevice(auth: Auth, deviceId?: string): Promise<void> {
-  // The tracker removes this device's record as the user signs out.
-  deviceTrackerOf(auth);
-  if (deviceId === undefined) return signOut(auth);
+export async function signOutDevice(context: AuthContext, deviceId?: string): Promise<void> {
+  const keeper = keeperOf(context);
+  if (deviceId === undefined) return context.auth.signOut();
   if (!isDatabaseKey(deviceId)) throw invalidArgument('That is not a device’s id.');
-  const user = auth.currentUser;
-  if (!user) throw new DesktopAuthError('not-signed-in');
-  if (deviceId === (await deviceIdOf(auth, user))) return signOut(auth);
-  await request({ auth, user, path: deviceId }, 'DELETE');
+  if (deviceId === (await ownDevice(keeper))?.deviceId) return context.auth.signOut();
+  await askDatabase(context, signedInUser(context), 'DELETE', deviceId);
 }
 
-type Listen = (user: User, signal: AbortSignal, onDenied: (cause: unknown) => void) => Promise<void>;
+export async function signOutEverywhere(context: AuthContext): Promise<void> {
+  const keeper = keeperOf(context);
+  // Under the lock, or a window that sees its record go would take that for a removal.
+  await withLock(keeper, async () => {
+    await context.backend?.signOutEverywhere(await signedInUser(context).getIdToken());
+    await keeper.signOut();
+  });
+  await settleBriefly(keeper);
+}
 
-/** Calls `listen` for each session, and again after a failure, until that session or `signal` is gone. */
-function forEachSession(
-  auth: Auth,
-  signal: AbortSignal,
-  listen: Listen,
-  onError: (error: DesktopAuthError) => void = ignore,
-) {
+type Listen = (channel: Omit<ChannelOptions, 'user'> & { user: User }, deviceId?: string) => Promise<void>;
+
+/** Calls `listen` with the list's place for each session, and again after a failure, until `signal` aborts. */
+function forEachSession(context: AuthContext, signal: AbortSignal, listen: Listen, report?: ChannelOptions['onError']) {
   let current = new AbortController();
   function start(user: User | null): void {
     current.abort();
     current = new AbortController();
     const own = current.signal;
-    const fail = (name: 'database-denied' | 'database-unreachable') => (cause: unknown) => {
+    function onError(error: DesktopAuthError): void {
       if (own.aborted) return;
-      const error = asDesktopAuthError(cause, name);
       traceFailure('watching the devices')(error);
       tellDeveloper(error);
-      onError(error);
-      const timer = setTimeout(start, name === 'database-denied' ? 12 * RETRY_MS : RETRY_MS, user);
-      own.addEventListener('abort', () => clearTimeout(timer));
-    };
-    if (user) listen(user, own, fail('database-denied')).catch(fail('database-unreachable'));
+      report?.(error);
+      clearOnAbort(own, setTimeout(start, error.code.endsWith('unreachable') ? RETRY_MS : RETRY_REFUSED_MS, user));
+    }
+    if (!user) return;
+    Promise.all([devicesOf(user.uid), ownDevice(keeperOf(context))])
+      .then(([path, device]) => listen({ path, user, signal: own, onError }, device?.deviceId))
+      .catch((cause) => onError(asDesktopAuthError(cause, 'database-unreachable')));
   }
   // Signing in again as the same user makes a new device, but is no change of Auth's state.
   let session: string | undefined;
-  const stop = onIdTokenChanged(auth, (user) => {
+  const stop = onIdTokenChanged(context.auth, (user) => {
     if (user?.refreshToken !== session) start(user);
     session = user?.refreshToken;
   });
@@ -81,51 +73,34 @@ function forEachSession(
   });
 }
 
-export function watchDevice(auth: Auth, signal: AbortSignal, onRemoved?: () => void): void {
-  const tracker = deviceTrackerOf(auth);
+export function watchDevice(context: AuthContext, signal: AbortSignal, onRemoved?: () => void): void {
+  const keeper = keeperOf(context);
   const watcher = () => onRemoved?.();
-  tracker.watchers.add(watcher);
-  signal.addEventListener('abort', () => tracker.watchers.delete(watcher));
+  keeper.watchers.add(watcher);
+  signal.addEventListener('abort', () => keeper.watchers.delete(watcher));
 
-  forEachSession(auth, signal, async (user, sessionSignal, onDenied) => {
-    const { desktopAuth, firebase } = claimsOf(user);
-    const deviceId = await deviceIdOf(auth, user);
-    if (!desktopAuth && firebase?.sign_in_provider === 'custom') {
-      // Guard and rules refuse this token. With no pass to get the claim back, only a new sign-in helps.
-      const saved = await readDevice(auth, user);
-      if (!saved?.pass) await tracker.onDeviceRemoved(deviceId);
-      return;
-    }
-    if (!deviceId) return;
-    let stamping: ReturnType<typeof setInterval> | undefined;
-    sessionSignal.addEventListener('abort', () => clearInterval(stamping));
-    // Only the server's word that the record is gone signs out. Silence and refusals do not.
-    function onRecord(record: DeviceRecord | null): void {
-      if (!record) {
-        tracker.onDeviceRemoved(deviceId).catch(onDenied);
-      } else if (!stamping && desktopAuth) {
-        stamping = setInterval(markOwnSeen, SEEN_EVERY_MS, auth);
-        void markOwnSeen(auth);
-      }
-    }
-    await watch({ auth, user, path: deviceId }, sessionSignal, onRecord, onDenied);
+  forEachSession(context, signal, async (list, deviceId) => {
+    // A device that cannot read its record hears of a removal when it asks for its claim.
+    if (!deviceId || !mayUseDatabase(list.user)) return;
+    const channel = await openChannel(context, { ...list, path: `${list.path}/${deviceId}` });
+    channel.watch((record) => record ?? onRecordGone(keeper, deviceId), POLL_MS);
+    clearOnAbort(list.signal, setInterval(markSeen, SEEN_EVERY_MS, context));
+    await markSeen(context);
   });
 }
 
-export function onDevices(
-  auth: Auth,
+export function onDevicesChanged(
+  context: AuthContext,
   signal: AbortSignal,
   next: (devices: (Device & { current: boolean })[]) => void,
   onError?: (error: DesktopAuthError) => void,
 ): void {
-  deviceTrackerOf(auth);
-  const listen: Listen = async (user, sessionSignal, onDenied) => {
-    const own = await deviceIdOf(auth, user);
+  const listen: Listen = async (list, own) => {
     const report = (records: DeviceRecords | null) =>
       next(toDevices(records).map((device) => ({ ...device, current: device.id === own })));
     // Until such a user has had a device, the rules cannot tell whose list it is.
-    const mayLackList = !own && !isDatabaseKey(user.uid);
-    await watch({ auth, user, path: '' }, sessionSignal, report, mayLackList ? () => report(null) : onDenied);
+    const mayLackList = !own && !isDatabaseKey(list.user.uid);
+    (await openChannel(context, mayLackList ? { ...list, onError: () => report(null) } : list)).watch(report, POLL_MS);
   };
-  forEachSession(auth, signal, listen, onError);
+  forEachSession(context, signal, listen, onError);
 }

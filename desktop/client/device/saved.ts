@@ -1,89 +1,44 @@
-// What the app remembers of its device apart from the token. It is kept wherever Auth keeps the user.
-import type { Auth, User } from 'firebase/auth';
-import { traceFailure } from '../../../protocol/trace.ts';
-import { claimsOf, modularAuth } from '../firebase/session.ts';
+// Keeps the installation's devices wherever Auth keeps the user. Callers hold the lock.
+import type { Auth } from 'firebase/auth';
+import { type Store, keyOf, storeOf } from '../firebase/auth.ts';
+import type { Saved, SavedDevice } from './plan.ts';
 
-export interface SavedDevice {
-  version: 1;
-  uid: string;
-  deviceId: string;
-  /** Absent until the backend has given one. */
-  pass?: string;
-  /** For a Node program, which names it only when it signs in. */
-  signInUrl?: string;
+/** The stored form has the own device at its top. */
+type Entry = Partial<SavedDevice & Omit<Saved, 'own'>> & { version: number };
+
+const entryKey = (auth: Auth) => keyOf(auth, 'desktopAuthDevice');
+
+async function read(auth: Auth, store: Store): Promise<Saved> {
+  const entry = (await store._get(entryKey(auth))) as Entry | null;
+  if (entry?.version !== 1) return { left: [] };
+  const { uid, deviceId, pass, signInUrl, left = [], removed } = entry;
+  return { own: uid && deviceId ? { uid, deviceId, pass, signInUrl } : undefined, left, removed };
 }
 
-interface Storage {
-  _get(key: string): Promise<SavedDevice | null>;
-  _set(key: string, value: SavedDevice): Promise<void>;
-  _remove(key: string): Promise<void>;
+const toEntry = ({ own, left, removed }: Saved): Entry | undefined =>
+  own || left.length || removed ? { version: 1, ...own, left: left.length ? left : undefined, removed } : undefined;
+
+export async function updateSaved(auth: Auth, change: (saved: Saved) => Saved): Promise<Saved> {
+  const store = storeOf(auth);
+  const before = await read(auth, store);
+  const saved = change(before);
+  const entry = toEntry(saved);
+  if (JSON.stringify(entry) !== JSON.stringify(toEntry(before)))
+    await (entry ? store._set(entryKey(auth), entry) : store._remove(entryKey(auth)));
+  return saved;
 }
 
-const keyOf = ({ config, name }: Auth, kind: string) => `firebase:${kind}:${config.apiKey}:${name}`;
-
-/** The other persistences that the app gave to `initializeAuth`. */
-function otherPersistences(auth: Auth, storage: Storage): Storage[] {
-  const { container } = auth.app as unknown as {
-    container: { getProvider(name: 'auth'): { getOptions(): { persistence?: new () => Storage } } };
-  };
-  const listed = [container.getProvider('auth').getOptions().persistence ?? []].flat();
-  return listed.filter((kind) => !(storage instanceof kind)).map((kind) => new kind());
+/** Adds the devices that are not saved yet. Each counts as left until a session claims it. */
+export function withDevices(saved: Saved, ...devices: (SavedDevice | undefined)[]): Saved {
+  const known = [saved.own, ...saved.left].map((device) => device?.deviceId);
+  const added = devices.flatMap((device) => (device && !known.includes(device.deviceId) ? [device] : []));
+  return { ...saved, left: [...saved.left, ...added] };
 }
 
-/** Auth moves its user from one persistence to another, and knows nothing of the device. */
-async function migrateDevice(auth: Auth, storage: Storage, last?: Storage): Promise<void> {
-  const key = keyOf(auth, 'desktopAuthDevice');
-  for (const old of last ? [last] : otherPersistences(auth, storage)) {
-    const device = await old._get(key);
-    const user = auth.currentUser;
-    if (!device) continue;
-    if (device.uid === user?.uid) {
-      const isClaimed = device.deviceId === claimsOf(user).desktopAuth?.deviceId;
-      if (isClaimed || (await storage._get(key))?.uid !== user.uid) await storage._set(key, device);
-    }
-    await old._remove(key);
-  }
+/** Brings the devices from another persistence. Auth moves its user, and knows nothing of them. */
+export async function moveSaved(auth: Auth, from: Store): Promise<void> {
+  const old = await read(auth, from);
+  if (!toEntry(old)) return;
+  await updateSaved(auth, (saved) => withDevices({ ...saved, own: saved.own ?? old.own }, old.own, ...old.left));
+  await from._remove(entryKey(auth));
 }
-
-const storages = new WeakMap<Auth, { storage: Storage; moved: Promise<void> }>();
-
-async function storageOf(auth: Auth): Promise<[Storage, key: string]> {
-  const own = modularAuth(auth) as Auth & { persistenceManager: { persistence: Storage } };
-  await own.authStateReady();
-  const storage = own.persistenceManager.persistence;
-  const last = storages.get(own)?.storage;
-  if (last !== storage)
-    storages.set(own, {
-      storage,
-      moved: migrateDevice(own, storage, last).catch(traceFailure('moving the saved device')),
-    });
-  await storages.get(own)?.moved;
-  return [storage, keyOf(own, 'desktopAuthDevice')];
-}
-
-/** The device of this user, if one is saved. */
-export async function readDevice(auth: Auth, user: User | null): Promise<SavedDevice | undefined> {
-  const [storage, key] = await storageOf(auth);
-  const saved = await storage._get(key).catch(traceFailure('reading the saved device'));
-  return saved?.version === 1 && saved.uid === user?.uid ? saved : undefined;
-}
-
-export async function saveDevice(auth: Auth, device: Omit<SavedDevice, 'version'>): Promise<void> {
-  const [storage, key] = await storageOf(auth);
-  // Another process may have signed out, or in to another account.
-  const user = await storage._get(keyOf(modularAuth(auth), 'authUser')).catch(traceFailure('reading the saved user'));
-  if (user?.uid !== device.uid) return;
-  await storage._set(key, { version: 1, ...device }).catch(traceFailure('saving the device'));
-}
-
-export async function forgetDevice(auth: Auth): Promise<void> {
-  const [storage, key] = await storageOf(auth);
-  const saved = await storage._get(key).catch(traceFailure('reading the saved device'));
-  // That of another account belongs to another process's sign-in.
-  if (saved && saved.uid === (auth.currentUser ?? saved).uid)
-    await storage._remove(key).catch(traceFailure('forgetting the device'));
-}
-
-/** By the token's claim, or by what is saved while the token has lost it. */
-export const deviceIdOf = async (auth: Auth, user: User): Promise<string | undefined> =>
-  claimsOf(user).desktopAuth?.deviceId ?? (await readDevice(auth, user))?.deviceId;

@@ -2,7 +2,6 @@
 import * as firebase from 'firebase/app';
 import { type Auth, type User, inMemoryPersistence, initializeAuth, updateCurrentUser } from 'firebase/auth';
 import { type Database, getDatabase, goOffline, goOnline } from 'firebase/database';
-import { locateDatabase } from '../database/locate.ts';
 
 // Deleting a Firebase app leaves its database's timers and window listeners behind for good. So apps that have gone
 // offline are used again: there are never more than were needed at once.
@@ -19,8 +18,8 @@ function create(auth: Auth, url: URL) {
   return { auth: ownAuth, database: getDatabase(app, url.href.replace(/^http/, 'ws')) };
 }
 
-/** Lends out an app, still offline, until `signal` aborts. */
-function borrow(auth: Auth, url: URL, signal: AbortSignal) {
+/** Lends a connection until `signal` aborts. It is signed in before it opens, so no request goes ahead of the token. */
+export async function borrowDatabase(auth: Auth, url: URL, signal: AbortSignal, user?: User): Promise<Database> {
   signal.throwIfAborted();
   const key = `${url} ${auth.config.apiKey}`;
   const pool = idle.get(key) ?? [];
@@ -30,23 +29,12 @@ function borrow(auth: Auth, url: URL, signal: AbortSignal) {
     goOffline(own.database);
     void updateCurrentUser(own.auth, null).then(() => pool.push(own));
   });
-  return own;
-}
-
-/** A signed-out connection, which closes when `signal` aborts. */
-export function connect(auth: Auth, url: URL, signal: AbortSignal): Database {
-  const { database } = borrow(auth, url, signal);
-  goOnline(database);
-  return database;
-}
-
-/** The same, signed in before it opens, so that no request goes out ahead of the token. */
-export async function connectAs(auth: Auth, user: User, signal: AbortSignal): Promise<Database> {
-  const own = borrow(auth, await locateDatabase(auth), signal);
-  Object.assign(own.auth.config, auth.config);
-  own.auth.tenantId = user.tenantId;
-  await updateCurrentUser(own.auth, user);
-  signal.throwIfAborted();
+  if (user) {
+    Object.assign(own.auth.config, auth.config);
+    own.auth.tenantId = user.tenantId;
+    await updateCurrentUser(own.auth, user);
+    signal.throwIfAborted();
+  }
   goOnline(own.database);
   return own.database;
 }

@@ -13,7 +13,7 @@ const USER_KEY = /^firebase:authUser:[^:]*:(.*)/;
 /** Starts the device keeper, as a claim may be lost or a removal owed before the app calls anything of ours. */
 function keepDeviceOf(appName: string, backend?: Backend): void {
   import('../device/keeper.ts')
-    .then(({ trackDeviceOfApp }) => trackDeviceOfApp(appName, backend))
+    .then(({ keepDeviceOfApp }) => keepDeviceOfApp(appName, backend))
     .catch(traceFailure('starting to keep the device'));
 }
 
@@ -64,11 +64,13 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
         keepDeviceOf(appName, backend);
       return JSON.parse(value ?? 'null');
     }
+    /** Reads without Auth taking the value over. */
+    peek = async (key: string) => JSON.parse((await storage.get(key)) ?? 'null');
     _set = (key: string, value: unknown) => this.write(key, JSON.stringify(value));
     /** Newer SDKs save a change to the current user with this, and follow what is stored if it is someone else. */
     async _setIf(key: string, value: unknown, isSameUser: (stored: unknown) => boolean) {
       await this.write(key, JSON.stringify(value), true);
-      const existingValue = JSON.parse((await storage.get(key)) ?? 'null');
+      const existingValue = await this.peek(key);
       return { persisted: isSameUser(existingValue), existingValue };
     }
     _remove = (key: string) => this.write(key);

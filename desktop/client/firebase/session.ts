@@ -1,50 +1,67 @@
-// Reads and replaces the tokens of a Firebase user. The SDK has no public call for it, so this rests on its internals.
-import { type Auth, type User, signInWithCustomToken } from 'firebase/auth';
+// Reads and replaces the tokens of a Firebase user. The SDK has no public call for it.
+import { type Auth, type User, type UserCredential, signInWithCustomToken } from 'firebase/auth';
 import { decodeJwt } from 'jose/jwt/decode';
 import { codeOf } from '../../../protocol/errors.ts';
 import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
+import type { ProviderResult } from '../../../protocol/provider-result.ts';
 import { pause } from '../../../protocol/wait.ts';
-
-export interface Tokens {
-  idToken: string;
-  refreshToken: string;
-  expiresIn: number;
-}
+import { internal } from './auth.ts';
 
 interface Claims {
   desktopAuth?: DesktopAuthClaim;
   firebase?: { sign_in_provider?: string };
 }
 
-type InternalUser = User & {
-  stsTokenManager: { accessToken: string; expirationTime: number };
-  _clone(auth: Auth): User;
-  _updateTokensIfNecessary(tokens: Tokens): Promise<void>;
-};
-
-export function tokensOf(user: User): Tokens {
-  const { accessToken, expirationTime } = (user as InternalUser).stsTokenManager;
-  return { idToken: accessToken, refreshToken: user.refreshToken, expiresIn: (expirationTime - Date.now()) / 1000 };
+interface TokenManager {
+  accessToken: string;
+  refreshToken: string;
+  expirationTime: number;
+  refresh(auth: Auth, refreshToken: string): Promise<void>;
+  _clone(): TokenManager;
+  _assign(other: TokenManager): void;
 }
 
+interface InternalUser extends User {
+  stsTokenManager: TokenManager;
+  _clone(auth: Auth): User;
+  _updateTokensIfNecessary(tokens: { idToken?: string; refreshToken?: string; expiresIn?: number }): Promise<void>;
+}
+
+const inner = (user: User) => user as InternalUser;
+
 /** From the token at hand, so it also works offline. */
-export const claimsOf = (user: User): Claims => decodeJwt<Claims>(tokensOf(user).idToken);
+export const claimsOf = (user: User): Claims => decodeJwt<Claims>(inner(user).stsTokenManager.accessToken);
 
-/** Keeps today's tokens, whatever becomes of the user's. */
-export const cloneUser = (auth: Auth, user: User): User => (user as InternalUser)._clone(modularAuth(auth));
+/** A copy that Auth neither saves nor signs out. */
+export const cloneUser = (auth: Auth, user: User): User => inner(user)._clone(auth);
 
-/** The user stays the same object, as after Firebase's own link and reauthenticate calls. */
-export const replaceTokens = (user: User, tokens: Tokens): Promise<void> =>
-  (user as InternalUser)._updateTokensIfNecessary(tokens);
+/** A copy whose next reload lists only the account's present providers. The SDK would add them to the old ones. */
+export const draftOf = (auth: Auth, user: User): User => Object.assign(cloneUser(auth, user), { providerData: [] });
 
-/** Takes over what another window or process has saved, as Auth does when it is told of a change. */
-export const followSavedUser = (auth: Auth): Promise<void> =>
-  (modularAuth(auth) as Auth & { _onStorageEvent(): Promise<void> })._onStorageEvent();
+/** Gives `user` the session of `from`. The user stays the same object, as after Firebase's own calls. */
+export function replaceTokens(user: User, from: User): Promise<void> {
+  const { accessToken: idToken, refreshToken, expirationTime } = inner(from).stsTokenManager;
+  const expiresIn = (expirationTime - Date.now()) / 1000;
+  return inner(user)._updateTokensIfNecessary({ idToken, refreshToken, expiresIn });
+}
+
+/** Drops the answer to a refresh of a session that has been replaced since. The SDK would go back to that session. */
+export function ignoreLateRefreshes(user: User): void {
+  const manager = inner(user).stsTokenManager;
+  manager.refresh = async (auth, refreshToken) => {
+    const { accessToken } = manager;
+    const copy = manager._clone();
+    const [outcome] = await Promise.allSettled([copy.refresh(auth, refreshToken)]);
+    if (manager.accessToken !== accessToken) return;
+    if (outcome.status === 'rejected') throw outcome.reason;
+    manager._assign(copy);
+  };
+}
 
 /** Trades a custom token for a user, and leaves the current one as it is. It tries again while the network fails. */
 export async function exchangeCustomToken(auth: Auth, customToken: string, signal: AbortSignal): Promise<User> {
   // The SDK then signs in as usual, but has nowhere to put the user.
-  const detached = Object.create(modularAuth(auth), { _updateCurrentUser: { value: async () => undefined } });
+  const detached = Object.create(auth, { _updateCurrentUser: { value: async () => undefined } });
   for (;;) {
     try {
       return (await signInWithCustomToken(detached, customToken)).user;
@@ -56,5 +73,19 @@ export async function exchangeCustomToken(auth: Auth, customToken: string, signa
   }
 }
 
-/** The Auth of `firebase/compat` wraps the real one. */
-export const modularAuth = (auth: Auth): Auth => (auth as { _delegate?: Auth })._delegate ?? auth;
+/** Takes the email address off an account. Should that end the user's session, they get the one that Auth answers with. */
+export async function deleteEmail(auth: Auth, user: User): Promise<void> {
+  const { apiScheme, apiHost, apiKey, emulator } = auth.config as Auth['config'] & { emulator?: { url: string } };
+  const response = await fetch(`${emulator?.url ?? `${apiScheme}://`}${apiHost}/v1/accounts:update?key=${apiKey}`, {
+    method: 'POST',
+    headers: { ...(await internal(auth)._getAdditionalHeaders()), 'Content-Type': 'application/json' },
+    body: JSON.stringify({ idToken: await user.getIdToken(), deleteAttribute: ['EMAIL'], returnSecureToken: true }),
+    signal: AbortSignal.timeout(10_000),
+  });
+  const answer = await response.json();
+  if (answer.refreshToken) await inner(user)._updateTokensIfNecessary(answer);
+}
+
+/** `getAdditionalUserInfo` and each provider's `credentialFromResult` read `_tokenResponse`. */
+export const withTokenResponse = (result: ProviderResult): UserCredential =>
+  ({ _tokenResponse: result }) as unknown as UserCredential;

@@ -22,6 +22,8 @@ export interface Backend {
   signOutEverywhere(idToken: string): Promise<void>;
   /** Removes the device of this pass. It needs no session, so it works after a sign-out. */
   removeDevice(pass: string): Promise<void>;
+  /** The main process's device lock, for a window whose Auth is on one of Firebase's own persistences. */
+  withLock?<T>(work: () => Promise<T>): Promise<T>;
 }
 
 /** What a web page cannot do for itself. Electron's main process and Node each implement it. */

@@ -1,0 +1,135 @@
+// Reaches one place in the database: over a socket, and over HTTPS whenever the socket is down or in doubt.
+import type { User } from 'firebase/auth';
+import { type DatabaseReference, get, goOffline, goOnline, onValue, ref, remove, set } from 'firebase/database';
+import { DesktopAuthError, asDesktopAuthError, isSetUpError, misconfigured } from '../../../protocol/errors.ts';
+import { trace, traceFailure } from '../../../protocol/trace.ts';
+import { clearOnAbort, within } from '../../../protocol/wait.ts';
+import type { AuthContext } from '../context.ts';
+import { borrowDatabase } from '../firebase/own-database.ts';
+import { watchCsp } from './csp.ts';
+import { locateDatabase } from './url.ts';
+
+const SOCKET_HEAD_START_MS = 700;
+const REQUEST_MS = 10_000;
+
+/** The only value that an app writes. */
+const NOW = { '.sv': 'timestamp' };
+
+const BY_SOCKET = {
+  GET: async (place: DatabaseReference) => (await get(place)).val(),
+  PUT: (place: DatabaseReference) => set(place, NOW),
+  DELETE: remove,
+};
+export type Method = keyof typeof BY_SOCKET;
+
+const SET_UP: Record<number, string> = {
+  402: 'The database is over its quota.',
+  404: 'There is no database at the app’s databaseURL. Copy the address from the Firebase console: outside us-central1 it has the region in it.',
+  423: 'The database is disabled. Enable it in the Firebase console.',
+};
+
+export const unreachable = (): Promise<never> => Promise.reject(new DesktopAuthError('database-unreachable'));
+
+/** Names the cause of a failed answer of the REST API. The socket says none of this. */
+async function errorOf(response: Response): Promise<DesktopAuthError> {
+  const mistake = SET_UP[response.status];
+  if (mistake) return misconfigured(mistake);
+  if (response.status !== 401) return new DesktopAuthError('database-unreachable');
+  if (/app ?check/i.test(await response.text()))
+    return misconfigured('App Check is enforced on the database, and sign-in sends it no token.');
+  return new DesktopAuthError('database-denied');
+}
+
+export interface ChannelOptions {
+  path: string;
+  user?: User;
+  /** Closes the channel. */
+  signal: AbortSignal;
+  /** Gets a refusal or a mistake in set-up. After any other failure, the channel goes on trying. */
+  onError(error: DesktopAuthError): void;
+}
+
+export async function openChannel(context: AuthContext, { path, user, signal, onError }: ChannelOptions) {
+  const url = await locateDatabase(context);
+  const database = await borrowDatabase(context.auth, url, signal, user);
+  signal.throwIfAborted();
+  watchCsp(context.auth, url, signal, onError);
+  const place = ref(database, path);
+  const headStartEnd = performance.now() + SOCKET_HEAD_START_MS;
+  let isConnected = false;
+  const stopStatus = onValue(ref(database, '.info/connected'), (snapshot) => {
+    isConnected = snapshot.val();
+    trace(`the database socket is ${isConnected ? 'open' : 'closed'}`);
+  });
+  signal.addEventListener('abort', stopStatus);
+
+  const onDenied = (cause: unknown) => onError(asDesktopAuthError(cause, 'database-denied'));
+  const onHttpsFailure = (error: DesktopAuthError) =>
+    isSetUpError(error) ? onError(error) : traceFailure('a request over HTTPS')(error);
+
+  async function byHttps(method: Method): Promise<unknown> {
+    const address = new URL(url);
+    address.pathname = `${path.split('/').map(encodeURIComponent).join('/')}.json`;
+    // The REST API takes an ID token nowhere else.
+    if (user) address.searchParams.set('auth', await user.getIdToken());
+    const body = method === 'PUT' ? JSON.stringify(NOW) : undefined;
+    const response = await fetch(address, { method, body, cache: 'no-store', signal: AbortSignal.timeout(REQUEST_MS) });
+    if (response.ok) return response.json();
+    throw await errorOf(response);
+  }
+
+  return {
+    /** Resolves with the first answer by either way. It never rejects, so the caller limits the time. */
+    send: (method: Method) =>
+      new Promise((resolve) => {
+        BY_SOCKET[method](place).then(resolve, onDenied);
+        const wait = isConnected ? SOCKET_HEAD_START_MS : Math.max(0, headStartEnd - performance.now());
+        const tryHttps = () => byHttps(method).then(resolve, onHttpsFailure);
+        clearOnAbort(signal, setTimeout(tryHttps, wait));
+      }),
+
+    /** Reports each value. Gives a function that reads afresh on a new socket, as one can die unclosed in a sleep. */
+    watch<T>(next: (value: T | null) => void, pollMs: number): () => void {
+      let isInDoubt = false;
+      let rereads = 0;
+      function receive(value: unknown): void {
+        isInDoubt = false;
+        if (!signal.aborted) next(value as T | null);
+      }
+      function read(): void {
+        const askedAfter = rereads;
+        if (isConnected && !isInDoubt) return;
+        byHttps('GET').then((value) => {
+          // An answer is out of date once the socket is up, or once the caller has asked afresh.
+          if (askedAfter === rereads && (!isConnected || isInDoubt)) receive(value);
+        }, onHttpsFailure);
+      }
+      const listen = () => onValue(place, (snapshot) => receive(snapshot.val()), onDenied);
+      let stopListening = listen();
+      signal.addEventListener('abort', () => stopListening());
+      clearOnAbort(signal, setTimeout(read, SOCKET_HEAD_START_MS));
+      clearOnAbort(signal, setInterval(read, pollMs));
+      return () => {
+        if (isInDoubt || signal.aborted) return;
+        isInDoubt = true;
+        rereads++;
+        stopListening();
+        goOffline(database);
+        goOnline(database);
+        stopListening = listen();
+        read();
+      };
+    },
+  };
+}
+
+/** Does one thing, on a channel that closes afterwards. */
+export function request(context: AuthContext, user: User, path: string, method: Method, ms = REQUEST_MS) {
+  const done = new AbortController();
+  const answer = new Promise((resolve, reject) => {
+    openChannel(context, { path, user, signal: done.signal, onError: reject })
+      .then((channel) => channel.send(method))
+      .then(resolve, (cause) => reject(asDesktopAuthError(cause, 'database-unreachable')));
+  });
+  return within(ms, answer, unreachable).finally(() => done.abort());
+}

@@ -1,0 +1,64 @@
+// What the SDK's Auth has no public call for. This file loads none of the SDK.
+import type { FirebaseApp } from 'firebase/app';
+import type { Auth, User } from 'firebase/auth';
+
+/** An instance of a persistence. Only ours has `peek` and `withLock`. */
+export interface Store {
+  _get(key: string): Promise<unknown>;
+  _set(key: string, value: unknown): Promise<unknown>;
+  _remove(key: string): Promise<unknown>;
+  peek?(key: string): Promise<unknown>;
+  withLock?<T>(work: () => Promise<T>): Promise<T>;
+}
+
+export interface InternalAuth extends Auth {
+  persistenceManager: { persistence: Store };
+  _deleted: boolean;
+  _onStorageEvent(): Promise<void>;
+  _updateCurrentUser(user: User | null, isNoSignIn?: boolean): Promise<void>;
+  _getAdditionalHeaders(): Promise<Record<string, string>>;
+}
+
+interface AuthProvider {
+  getImmediate(): Auth;
+  getOptions(): { persistence?: new () => Store };
+}
+
+export const internal = (auth: Auth): InternalAuth => auth as InternalAuth;
+
+/** The Auth of `firebase/compat` wraps the real one. */
+export const modularAuth = (auth: Auth): Auth => (auth as { _delegate?: Auth })._delegate ?? auth;
+
+const providerOf = (app: FirebaseApp) =>
+  (app as unknown as { container: { getProvider(name: 'auth'): AuthProvider } }).container.getProvider('auth');
+
+/** Unlike `getAuth`, this does not bring the SDK's pop-up code into the app. */
+export const authOf = (app: FirebaseApp): Auth => providerOf(app).getImmediate();
+
+export const isDeleted = (auth: Auth): boolean => internal(auth)._deleted;
+
+export const keyOf = ({ config, name }: Auth, kind: string): string => `firebase:${kind}:${config.apiKey}:${name}`;
+
+/** Where Auth keeps its user, once it is ready. */
+export const storeOf = (auth: Auth): Store => internal(auth).persistenceManager.persistence;
+
+/** The other persistences that the app gave to `initializeAuth`. */
+export function otherStoresOf(auth: Auth): Store[] {
+  const listed = [providerOf(auth.app).getOptions().persistence ?? []].flat();
+  return listed.filter((kind) => !(storeOf(auth) instanceof kind)).map((kind) => new kind());
+}
+
+/** Takes over what another window or process has saved. Auth may not have been told of it yet. */
+export async function reloadSavedUser(auth: Auth): Promise<void> {
+  const store = storeOf(auth);
+  const key = keyOf(auth, 'authUser');
+  const saved = (await (store.peek ? store.peek(key) : store._get(key))) as { stsTokenManager?: User } | null;
+  if (saved?.stsTokenManager?.refreshToken !== auth.currentUser?.refreshToken) await internal(auth)._onStorageEvent();
+}
+
+/** Passes each sign-in that the app makes with Firebase's own calls through `around`. */
+export function aroundSignIn(auth: Auth, around: (user: User, proceed: () => Promise<void>) => Promise<void>): void {
+  const update = internal(auth)._updateCurrentUser.bind(auth);
+  internal(auth)._updateCurrentUser = (user, isNoSignIn) =>
+    user && !isNoSignIn ? around(user, () => update(user)) : update(user, isNoSignIn);
+}
