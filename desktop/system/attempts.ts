@@ -1,12 +1,12 @@
 // The system's side of a sign-in, shared by Electron's main process and by Node: it makes the link, and passes
 // what the browser brings to the attempt that waits for it.
+import { type Send, createBackend } from '../../protocol/backend.ts';
 import type { Code } from '../../protocol/code.ts';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import { formatLink } from '../../protocol/link.ts';
 import { ATTEMPT_LIFETIME_MS } from '../../protocol/paths.ts';
 import { type Outcome, type Return, outcomeUrl } from '../../protocol/return.ts';
 import { isTracing, trace, traceFailure } from '../../protocol/trace.ts';
-import { type Send, createBackend } from '../client/host/backend.ts';
 import type { Host } from '../client/host/types.ts';
 import { type Loopback, listenForReturns } from './loopback.ts';
 import type { Settings } from './settings.ts';

@@ -11,6 +11,7 @@ import type { AuthContext } from '../context.ts';
 import { keeperOf } from '../device/keeper.ts';
 import { markSeen } from '../device/records.ts';
 import type { AttemptRequest } from '../host/types.ts';
+import type { SignInState, Waiting } from '../types.ts';
 import { redeem } from './redeem.ts';
 import { watchNode } from './relay.ts';
 
@@ -28,9 +29,9 @@ export interface Trip extends AttemptRequest {
   signInUrl: string;
   /** Aborts when the attempt is over. An answer that comes after that signs nobody in. */
   signal: AbortSignal;
+  waiting: Waiting;
+  show(state: SignInState): void;
   onReady(submitCode: (text: string) => Promise<void>): void;
-  onNeedsCode(): void;
-  onOpened(): void;
 }
 
 const TWO_DATABASES =
@@ -42,19 +43,15 @@ const noAnswerFrom = ({ emulatorConfig }: Auth) =>
     : 'Firebase Auth did not answer. Check your connection.';
 
 /** Tells the developer of a page that is not deployed, or that refuses. Only the user would see that. */
-function checkPage(trip: Trip): void {
-  const { context } = trip;
-  if (typeof document === 'undefined' || context.hasCheckedPage) return;
+async function checkPage({ context, ...request }: Trip): Promise<void> {
+  if (typeof document === 'undefined' || !context.backend || context.hasCheckedPage) return;
   context.hasCheckedPage = true;
-  context.backend
-    ?.pageConfig()
-    .then((config) => providersFor(trip, config))
-    .catch(tellDeveloper);
+  providersFor(request, await context.backend.pageConfig());
 }
 
 /** The key is dropped as soon as the attempt no longer needs it. */
 export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined): Promise<UserCredential> {
-  const { context, id, signal } = trip;
+  const { context, id, signal, waiting } = trip;
   signal.throwIfAborted();
   keeperOf(context);
   const opened = deferred<Contents | DesktopAuthError>();
@@ -63,7 +60,7 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined
   let askForCode: ReturnType<typeof setTimeout> | undefined;
   signal.addEventListener('abort', () => opened.resolve(new DesktopAuthError('cancelled')));
 
-  checkPage(trip);
+  checkPage(trip).catch(tellDeveloper);
   const relay = await watchNode(context, id, signal, {
     onError: opened.resolve,
     onNode({ envelope, error, typedCode }) {
@@ -71,7 +68,8 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined
       if (typeof envelope !== 'string') return;
       trace('an envelope has come');
       envelopes.add(envelope);
-      if (typedCode !== false) askForCode ??= setTimeout(trip.onNeedsCode, CODE_GRACE_MS);
+      if (typedCode !== false && waiting.phoneLink)
+        askForCode ??= setTimeout(trip.show, CODE_GRACE_MS, { status: 'needs-code', ...waiting });
     },
   });
 
@@ -110,7 +108,7 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined
   privateKey = undefined;
   clearTimeout(askForCode);
   if (contents instanceof DesktopAuthError) throw contents;
-  trip.onOpened();
+  trip.show({ status: 'signing-in' });
   const late = () => Promise.reject(new DesktopAuthError('sign-in-failed', { detail: noAnswerFrom(context.auth) }));
   const redeemed = redeem(trip, contents).catch((cause) => Promise.reject(fromAuthError(cause, 'sign-in-failed')));
   const [credential, isCollected] = await Promise.all([within(SIGN_IN_MS, redeemed, late), relay.remove()]);

@@ -5,7 +5,6 @@ import {
   asDesktopAuthError,
   errorName,
   invalidArgument,
-  misconfigured,
   tellDeveloper,
 } from '../../../protocol/errors.ts';
 import { createKeyPair } from '../../../protocol/keys.ts';
@@ -16,7 +15,7 @@ import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { deferred } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
 import { locateDatabase } from '../database/url.ts';
-import type { AttemptRequest, Links, Host } from '../host/types.ts';
+import type { AttemptRequest, Host, Links } from '../host/types.ts';
 import type { SignInOptions, SignInState } from '../types.ts';
 
 export interface Attempt {
@@ -87,18 +86,13 @@ function start(context: AuthContext, host: Host, options: SignInOptions, op?: Op
 
   async function run(): Promise<UserCredential> {
     trace(`starting to ${op ?? 'sign in'}`);
-    if (!globalThis.crypto?.subtle) {
-      throw misconfigured(
-        'The window is not a secure context. Give its scheme the privilege "secure" in protocol.registerSchemesAsPrivileged.',
-      );
-    }
     if (op) await auth.authStateReady();
     let user = auth.currentUser;
     if (op && !user) throw new DesktopAuthError('not-signed-in');
+    const { key, privateKey } = await createKeyPair();
     // Each sign-in asks the emulators afresh, and so hears what is wrong with them.
     context.localDatabase = undefined;
     await locateDatabase(context);
-    const { key, privateKey } = await createKeyPair();
     const submit = deferred<(text: string) => Promise<void>>();
     const submitCode = async (text: string) => (await submit.promise)(text);
     function onReturn(value: Return): void {
@@ -112,16 +106,8 @@ function start(context: AuthContext, host: Host, options: SignInOptions, op?: Op
 
     const { provider, loginHint: hint } = options;
     const scopes = options.scopes?.join(' ') || undefined;
-    let request: AttemptRequest = {
-      id,
-      key,
-      op,
-      provider,
-      hint,
-      scopes,
-      tenant: auth.tenantId ?? undefined,
-      lang: auth.languageCode ?? undefined,
-    };
+    const [tenant, lang] = [auth.tenantId ?? undefined, auth.languageCode ?? undefined];
+    let request: AttemptRequest = { id, key, op, provider, hint, scopes, tenant, lang };
     if (user || scopes)
       ({ request, user } = await (await import('./request.ts')).completeRequest(context, host, request, user));
     signal.throwIfAborted();
@@ -137,12 +123,9 @@ function start(context: AuthContext, host: Host, options: SignInOptions, op?: Op
 
     // The database SDK and the decryption load only now, while the user is in the browser.
     const { finishSignIn } = await import('./finish.ts');
-    const trip = { ...request, context, user, signal, signInUrl: links.link.split('#')[0] ?? '' };
-    function onNeedsCode(): void {
-      if (links.phoneLink) show({ status: 'needs-code', ...waiting });
-    }
-    const onOpened = () => show({ status: 'signing-in' });
-    return finishSignIn({ ...trip, onReady: submit.resolve, onNeedsCode, onOpened }, privateKey);
+    const signInUrl = links.link.split('#')[0] ?? '';
+    const trip = { ...request, context, user, signal, signInUrl, waiting, show, onReady: submit.resolve };
+    return finishSignIn(trip, privateKey);
   }
   run().then(finish, fail);
 

@@ -1,7 +1,8 @@
 // Reaches one place in the database: over a socket, and over HTTPS whenever the socket is down or in doubt.
 import type { User } from 'firebase/auth';
 import { type DatabaseReference, get, goOffline, goOnline, onValue, ref, remove, set } from 'firebase/database';
-import { DesktopAuthError, asDesktopAuthError, isSetUpError, misconfigured } from '../../../protocol/errors.ts';
+import { fromDatabaseAnswer } from '../../../protocol/database-errors.ts';
+import { DesktopAuthError, asDesktopAuthError, isSetUpError } from '../../../protocol/errors.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { clearOnAbort, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
@@ -22,23 +23,7 @@ const BY_SOCKET = {
 };
 export type Method = keyof typeof BY_SOCKET;
 
-const SET_UP: Record<number, string> = {
-  402: 'The database is over its quota.',
-  404: 'There is no database at the app’s databaseURL. Copy the address from the Firebase console: outside us-central1 it has the region in it.',
-  423: 'The database is disabled. Enable it in the Firebase console.',
-};
-
 export const unreachable = (): Promise<never> => Promise.reject(new DesktopAuthError('database-unreachable'));
-
-/** Names the cause of a failed answer of the REST API. The socket says none of this. */
-async function errorOf(response: Response): Promise<DesktopAuthError> {
-  const mistake = SET_UP[response.status];
-  if (mistake) return misconfigured(mistake);
-  if (response.status !== 401) return new DesktopAuthError('database-unreachable');
-  if (/app ?check/i.test(await response.text()))
-    return misconfigured('App Check is enforced on the database, and sign-in sends it no token.');
-  return new DesktopAuthError('database-denied');
-}
 
 export interface ChannelOptions {
   path: string;
@@ -75,7 +60,7 @@ export async function openChannel(context: AuthContext, { path, user, signal, on
     const body = method === 'PUT' ? JSON.stringify(NOW) : undefined;
     const response = await fetch(address, { method, body, cache: 'no-store', signal: AbortSignal.timeout(REQUEST_MS) });
     if (response.ok) return response.json();
-    throw await errorOf(response);
+    throw await fromDatabaseAnswer(response);
   }
 
   return {

@@ -1,12 +1,12 @@
 // Applies the plan for the device. Every window and process runs this, one at a time, on what the store holds then.
 import type { User } from 'firebase/auth';
+import { createBackend } from '../../../protocol/backend.ts';
 import { asDesktopAuthError, codeOf, tellDeveloper } from '../../../protocol/errors.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { ignore, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
 import { isDeleted, reloadSavedUser, storeOf } from '../firebase/auth.ts';
 import { claimsOf, cloneUser, replaceTokens } from '../firebase/session.ts';
-import { createBackend } from '../host/backend.ts';
 import { type SavedDevice, plan, sortDevices } from './plan.ts';
 import { mayUseDatabase, removeRecord, requestClaim } from './records.ts';
 import { updateSaved, withDevices } from './saved.ts';

@@ -1,7 +1,6 @@
+import type { Routes } from '../../../protocol/backend.ts';
 import type { Code } from '../../../protocol/code.ts';
-import type { PageConfig } from '../../../protocol/config.ts';
 import type { Link } from '../../../protocol/link.ts';
-import type { Grant, LocalSuite } from '../../../protocol/paths.ts';
 import type { Outcome, Return } from '../../../protocol/return.ts';
 
 export type AttemptRequest = Omit<Link, 'port' | 'scheme' | 'keeps' | 'device' | 'until' | 'trace'>;
@@ -13,15 +12,7 @@ export interface Links {
   phoneLink?: string;
 }
 
-/** The app's requests to the site of its `signInUrl`. */
-export interface Backend {
-  localSuite(): Promise<LocalSuite>;
-  pageConfig(): Promise<PageConfig>;
-  /** With the claim, gives its pass. Without, gives a custom token: for the device of `pass`, or a new one for attempt `id`. */
-  claimDevice(idToken: string, proof: { pass?: string; id?: string }): Promise<Grant>;
-  signOutEverywhere(idToken: string): Promise<void>;
-  /** Removes the device of this pass. It needs no session, so it works after a sign-out. */
-  removeDevice(pass: string): Promise<void>;
+export interface Backend extends Routes {
   /** The main process's device lock, for a window whose Auth is on one of Firebase's own persistences. */
   withLock?<T>(work: () => Promise<T>): Promise<T>;
 }

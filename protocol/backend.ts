@@ -1,27 +1,37 @@
 // The app's requests to the sign-in page's site. A window leaves them to the main process, as the function takes none
 // from a window's origin.
-import { readAnswer } from '../../../protocol/answer.ts';
-import type { PageConfig } from '../../../protocol/config.ts';
-import { invalidArgument } from '../../../protocol/errors.ts';
-import { parseLocalSuite } from '../../../protocol/local.ts';
+import { readAnswer } from './answer.ts';
+import type { PageConfig } from './config.ts';
+import { invalidArgument } from './errors.ts';
+import { parseLocalSuite } from './local.ts';
 import {
   CONFIG_PATH,
   DEVICE_PATH,
   type Grant,
   LOCAL_PATH,
+  type LocalSuite,
   REMOVE_DEVICE_PATH,
   SIGN_OUT_PATH,
-} from '../../../protocol/paths.ts';
-import type { Backend } from './types.ts';
+} from './paths.ts';
 
 const REQUEST_MS = 30_000;
+
+export interface Routes {
+  localSuite(): Promise<LocalSuite>;
+  pageConfig(): Promise<PageConfig>;
+  /** With the claim, gives its pass. Without, gives a custom token: for the device of `pass`, or a new one for attempt `id`. */
+  claimDevice(idToken: string, proof: { pass?: string; id?: string }): Promise<Grant>;
+  signOutEverywhere(idToken: string): Promise<void>;
+  /** Removes the device of this pass. It needs no session, so it works after a sign-out. */
+  removeDevice(pass: string): Promise<void>;
+}
 
 export type Send = (url: string, init: RequestInit) => Promise<Response>;
 
 export function createBackend(
   { signInUrl, deviceName }: { signInUrl: string; deviceName?: string },
   send: Send = fetch,
-): Backend {
+): Routes {
   const request = (path: string, init?: RequestInit) =>
     send(new URL(path, signInUrl).href, { ...init, redirect: 'error', signal: AbortSignal.timeout(REQUEST_MS) });
 
