@@ -43,6 +43,11 @@ async function restore({ version }) {
     return dir;
   }
 
+  async function expectTokenOf(program, idToken) {
+    const desktopAuth = { deviceId: idOf(program), provider: 'google.com' };
+    expect(await liveClaims(idToken)).toMatchObject({ uid, desktopAuth });
+  }
+
   const expectDevicesBut = (gone) =>
     expect.poll(async () => (await deviceIds(uid)).sort()).toEqual(ids.filter((id) => id !== idOf(gone)).sort());
 
@@ -62,9 +67,13 @@ async function restore({ version }) {
       ),
     /** The token is of this program's device, and no device has come or gone. */
     async expectDeviceKept(program, idToken) {
-      const desktopAuth = { deviceId: idOf(program), provider: 'google.com' };
-      expect(await liveClaims(idToken)).toMatchObject({ uid, desktopAuth });
+      await expectTokenOf(program, idToken);
       await expectDevicesBut();
+    },
+    /** The same after a new password, which ends the sessions of the other devices and so removes them. */
+    async expectOnlyDevice(program, idToken) {
+      await expectTokenOf(program, idToken);
+      await expect.poll(() => deviceIds(uid)).toEqual([idOf(program)]);
     },
   };
 }
@@ -116,7 +125,7 @@ describe.each(RELEASES)('of $version', (release) => {
     await expect.poll(() => claimedDevice(first.window)).toBe(stored.idOf('app'));
     await first.close();
 
-    await stored.expectDeviceKept('app', await (await openSavedApp(profile, keyring)).freshToken());
+    await stored.expectOnlyDevice('app', await (await openSavedApp(profile, keyring)).freshToken());
   });
 
   onLinux('the command opens its login.json and its keychain entry (Linux only)', async () => {
@@ -168,9 +177,9 @@ describe('of 0.2.0 alone', () => {
     const auth = await openSavedFile(stored);
     await updatePassword(auth.currentUser, 'a new password');
     await expect.poll(() => claimOf(auth)).toBeDefined();
-    await stored.expectDeviceKept('file', await auth.currentUser.getIdToken());
+    await stored.expectOnlyDevice('file', await auth.currentUser.getIdToken());
     await signOut(auth);
-    await stored.expectDevicesBut('file');
+    await expect.poll(() => deviceIds(stored.user.uid)).toEqual([]);
   });
 
   onLinux('the main process’s sign-in opens, and its pass gets the claim back (Linux only)', async () => {
@@ -190,7 +199,7 @@ describe('of 0.2.0 alone', () => {
     );
     await app.evaluate(`firebaseAuth.updatePassword(auth.currentUser, 'a new password')`);
     await expect.poll(() => app.evaluate('auth.currentUser.getIdTokenResult()')).toHaveProperty('claims.desktopAuth');
-    await stored.expectDeviceKept('main', await app.evaluate('auth.currentUser.getIdToken()'));
+    await stored.expectOnlyDevice('main', await app.evaluate('auth.currentUser.getIdToken()'));
   });
 
   onLinux('a keychain entry that is in parts opens whole (Linux only)', async () => {
