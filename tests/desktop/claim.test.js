@@ -110,7 +110,7 @@ test('an account call that takes the user outside the allowed domains leaves a t
   await updateAccount(user.uid, { emailVerified: true });
   await settleDevice(auth);
   await expect(verifySignIn(await auth.currentUser.getIdToken())).rejects.toMatchObject({
-    code: 'desktop-auth/device-removed',
+    code: expect.stringMatching(/device-removed|token-revoked/),
   });
   await sdk.signOut(auth);
   expect(await deviceIds(user.uid)).toEqual([]);

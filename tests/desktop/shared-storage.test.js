@@ -57,7 +57,7 @@ describe.each([
     await signOut(b);
     await refresh(a);
     await expect.poll(() => a.currentUser).toBeNull();
-    expect(uidsIn(file)).toEqual([]);
+    await expect.poll(() => uidsIn(file)).toEqual([]);
     await signedIn({ auth: a, user });
     expect(uidsIn(file)).toEqual([user.uid, user.uid]);
   });

@@ -1,0 +1,66 @@
+// Two windows share one sign-in, and so one device.
+import { describe, expect, test } from 'vitest';
+import { approveSignIn } from '../../emulator/testing.ts';
+import { PASSWORD, deviceIds } from '../support/account.js';
+import { newEmail, write } from '../support/backend.js';
+import { site } from '../support/servers.js';
+import { completeLink, openFixture } from '../support/ui.js';
+
+describe.each(['keychainPersistence', 'indexedDBLocalPersistence'])('on %s', (persistence) => {
+  /** Both windows watch the device, and count the calls of `onRemoved`. */
+  async function twoWindows(options) {
+    const launched = await openFixture({ ...options, query: { persistence } });
+    const { app, window } = launched;
+    const [other] = await Promise.all([app.waitForEvent('window'), app.evaluate(() => globalThis.openWindow())]);
+    for (const each of [window, other]) {
+      await each.waitForFunction('window.start');
+      await each.evaluate('window.removals = 0; void watchDevice(auth, () => removals++)');
+    }
+    await window.evaluate('start()');
+    const user = await completeLink(await launched.nextLink());
+    const inBoth = (code) => Promise.all([window, other].map((each) => each.evaluate(code)));
+    const claims = () => inBoth('auth.currentUser?.getIdTokenResult().then(({ claims }) => claims.desktopAuth)');
+    const expectOneDevice = async () => {
+      const onlyDevice = async () => [...new Set((await claims()).map((claim) => claim?.deviceId))];
+      await expect.poll(async () => String(await onlyDevice()) === String(await deviceIds(user.uid))).toBe(true);
+      expect([(await deviceIds(user.uid)).length, await inBoth('removals')]).toEqual([1, [0, 0]]);
+    };
+    await expectOneDevice();
+    return { ...launched, other, user, inBoth, expectOneDevice };
+  }
+
+  test('both stay through a refused link, a reauthentication and an account call, and both hear of a removal', async () => {
+    const { signInUrl } = await site({
+      config: { providers: ['google.com', 'github.com'] },
+      hooks: { beforeApprove: ({ kind }) => (kind === 'link' ? { refuse: 'No.' } : {}) },
+    });
+    const { window, other, nextLink, user, inBoth, expectOneDevice } = await twoWindows({ signInUrl });
+
+    const linking = window.evaluate('linkWithBrowser(auth).catch(({ code }) => code)');
+    await approveSignIn(await nextLink(), { email: newEmail() }).catch(() => undefined);
+    expect(await linking).toBe('desktop-auth/refused');
+    await expectOneDevice();
+
+    const reauthenticating = other.evaluate(
+      'reauthenticateWithBrowser(auth).then(({ operationType }) => operationType)',
+    );
+    await approveSignIn(await nextLink(), user);
+    expect(await reauthenticating).toBe('reauthenticate');
+    await expectOneDevice();
+
+    await window.evaluate(`updatePassword(auth.currentUser, '${PASSWORD}')`);
+    await expectOneDevice();
+
+    await write(`desktopAuth/devices/${user.uid}`, null);
+    await expect.poll(() => inBoth('[auth.currentUser?.uid ?? null, removals].join()')).toEqual([',1', ',1']);
+  });
+
+  test.each(['signOut', 'signOutEverywhere'])('%s in one is no removal in either', async (call) => {
+    const { other, user, inBoth } = await twoWindows();
+    await other.evaluate(`${call}(auth)`);
+    await expect.poll(() => inBoth('auth.currentUser?.uid ?? null')).toEqual([null, null]);
+    // This waits for each window's turn at the lock.
+    await inBoth('signOutDevice(auth)');
+    expect([await deviceIds(user.uid), await inBoth('removals')]).toEqual([[], [0, 0]]);
+  });
+});
