@@ -1,5 +1,7 @@
 // Locks that the operating system holds, so that each ends with its holder and never by a timer.
 import { createHash } from 'node:crypto';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { constants, mkdir, open, realpath } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { basename, dirname, join } from 'node:path';
@@ -36,14 +38,34 @@ async function holdName(path: string): Promise<Release> {
   return () => new Promise((resolve) => server.close(resolve));
 }
 
+/** Holds a UDP port of one of Linux's loopback addresses. It reads nothing that arrives there. */
+async function holdPort(path: string): Promise<Release> {
+  const hash = createHash('sha256')
+    .update(await canonical(path))
+    .digest();
+  const address = `127.${128 + (hash.readUInt8(0) % 127)}.${hash[1]}.${hash[2]}`;
+  const socket = createSocket('udp4').unref();
+  socket.bind({ address, port: 20_000 + (hash.readUInt16BE(3) % 10_000), exclusive: true });
+  await once(socket, 'listening').catch((error: unknown) => {
+    socket.close();
+    throw error;
+  });
+  return () => once(socket.close(), 'close');
+}
+
 async function holdFile(path: string): Promise<Release> {
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });
   const file = await open(path, constants.O_CREAT | constants.O_NONBLOCK | O_EXLOCK, 0o600);
   return () => file.close();
 }
 
+function hold(path: string): Promise<Release> {
+  if (/darwin|bsd/.test(process.platform)) return holdFile(path);
+  // Node 18, as in Electron 25 to 28, gives every abstract socket the same name.
+  return process.platform === 'linux' && parseInt(process.versions.node) < 20 ? holdPort(path) : holdName(path);
+}
+
 async function take(path: string): Promise<Release> {
-  const hold = /darwin|bsd/.test(process.platform) ? holdFile : holdName;
   for (;;) {
     try {
       return await hold(path);
