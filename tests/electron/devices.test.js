@@ -24,7 +24,9 @@ test('the app lists devices with their names as text, signs one out, and then it
   await expect.poll(async () => Object.keys(await devicesOf(user.uid))).toHaveLength(2);
   await button(window, 'Sign out').click();
   await button(window, 'Sign in with Google').waitFor();
-  expect(Object.values(await devicesOf(user.uid))).toMatchObject([{ name: '<img src=x> gnp.exe' }]);
+  await expect
+    .poll(async () => Object.values(await devicesOf(user.uid)))
+    .toMatchObject([{ name: '<img src=x> gnp.exe' }]);
   expect(await window.getByRole('alert').count()).toBe(0);
 });
 
