@@ -19,6 +19,10 @@ function wrapCalls(keeper: Keeper): void {
 
   auth.signOut = async () => {
     const user = auth.currentUser;
+    // The loop may not have seen this session yet.
+    const claim = user && claimsOf(user).desktopAuth;
+    if (claim) keeper.sessions.set(claim.deviceId, user);
+    if (claim) keeper.own ??= { uid: user.uid, deviceId: claim.deviceId };
     // deleteUser drops the refresh token, and then signs out.
     if (user && !user.refreshToken) {
       const session = keeper.sessions.get(keeper.own?.deviceId ?? '') ?? user;

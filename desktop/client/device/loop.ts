@@ -54,7 +54,7 @@ export async function review(keeper: Keeper) {
   const session = user ? { uid: user.uid, claim: claimsOf(user).desktopAuth } : undefined;
   const saved = await updateSaved(auth, (found) => {
     // Whoever has left the last device has a session for it too. If the store was wiped instead, the pass will do.
-    if (last && last.deviceId !== found.own?.deviceId) keeper.sessions.delete(last.deviceId);
+    if (last?.pass && last.deviceId !== found.own?.deviceId) keeper.sessions.delete(last.deviceId);
     return sortDevices(session, withDevices(found, last));
   });
   const { signInUrl } = saved.own ?? saved.left.at(-1) ?? {};
