@@ -79,10 +79,10 @@ async function remove(keeper: Keeper, device: SavedDevice): Promise<void> {
 }
 
 /** Rejects where the app blocks it, with `beforeAuthStateChanged`. */
-async function signOutRemoved(keeper: Keeper, { deviceId }: SavedDevice): Promise<void> {
+async function signOutRemoved(keeper: Keeper, { pass: _useless, ...own }: SavedDevice): Promise<void> {
   trace('signing out, as the device is removed');
-  keeper.goneId = deviceId;
-  await updateSaved(keeper.context.auth, (saved) => ({ ...saved, removed: deviceId }));
+  // Without its pass the entry is shorter than before, so that other processes get this news on a full disk too.
+  await updateSaved(keeper.context.auth, (saved) => ({ ...saved, own, removed: own.deviceId }));
   await keeper.signOut();
 }
 
@@ -107,7 +107,7 @@ async function claim(keeper: Keeper, user: User, own: SavedDevice): Promise<void
 async function applyPlan(keeper: Keeper, removals: Promise<void>[]): Promise<void> {
   if (isDeleted(keeper.context.auth)) return;
   const { user, session, saved } = await review(keeper);
-  const record = saved.own && saved.own.deviceId === keeper.goneId ? 'gone' : 'unknown';
+  const record = saved.own && [keeper.goneId, saved.removed].includes(saved.own.deviceId) ? 'gone' : 'unknown';
   let action = plan(session, saved, record);
   if (action === 'remove') {
     for (const device of saved.left) {
