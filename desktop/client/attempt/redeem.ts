@@ -122,7 +122,7 @@ export function redeem(trip: Trip, contents: Contents): Promise<UserCredential> 
   return withLock<UserCredential>(keeper, async () => {
     await review(keeper);
     await OPERATIONS[op](trip, contents);
-    const user = context.auth.currentUser;
+    const { user } = await review(keeper);
     // Another window or process has signed out meanwhile.
     if (!user) throw new DesktopAuthError('not-signed-in');
     const { providerId = internals.claimsOf(user).desktopAuth?.provider, isNewUser, ...result } = contents.result ?? {};
