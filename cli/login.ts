@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { initializeApp } from 'firebase/app';
+import { deleteApp, initializeApp } from 'firebase/app';
 import { type Auth, type User, connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
 import { keepDevice } from '../desktop/client/device/keeper.ts';
 import { ownDevice } from '../desktop/client/device/loop.ts';
@@ -12,17 +12,21 @@ import {
   signOutDevice,
   willRememberSignIn,
 } from '../desktop/node/index.ts';
+import { keychainStorage } from '../desktop/node/keychain.ts';
+import { plainFileStorage } from '../desktop/system/file-storage.ts';
 import { AUTH_URL, SIGN_IN_URL } from '../emulator/addresses.ts';
 import { UserError } from '../project/text-file.ts';
 import { plainText } from '../protocol/text.ts';
 import { traceFailure } from '../protocol/trace.ts';
 import type { Run } from './command.ts';
 import { fetchProject, isLocal, toSignInUrl } from './deployment.ts';
-import { type Profile, readProfile, saveProfile } from './profile.ts';
+import { type Profile, readProfile, saveProfile, savedSignIns, signInsBesides } from './profile.ts';
+
+const APP_NAME = 'firebase-desktop-auth-cli';
 
 async function open({ signInUrl, firebase, authEmulator = AUTH_URL, tenant, file }: Profile) {
   const persistence = file ? filePersistence(file) : keychainPersistence;
-  const auth = initializeAuth(initializeApp(firebase, 'firebase-desktop-auth-cli'), { persistence });
+  const auth = initializeAuth(initializeApp(firebase, APP_NAME), { persistence });
   if (isLocal(signInUrl)) connectAuthEmulator(auth, authEmulator, { disableWarnings: true });
   auth.tenantId = tenant ?? null;
   await auth.authStateReady();
@@ -85,8 +89,11 @@ export const login: Run = async ({ args: [url], text, has }) => {
     loginHint: text('hint'),
   });
   console.log(`Signed in as ${nameOf(user)}`);
-  if (await willRememberSignIn(persistence)) {
-    saveProfile(profile);
+  const isRemembered = await willRememberSignIn(persistence);
+  const earlier = signInsBesides(profile);
+  // Also when this one is not remembered, so that the next command is not the account from before.
+  if (isRemembered || earlier.length) await saveProfile({ ...profile, earlier });
+  if (isRemembered) {
     // The command exits at once, which would cut short the stamp that the sign-in has begun.
     return markSeen(keepDevice(auth).context);
   }
@@ -102,10 +109,37 @@ export const whoami: Run = async ({ has }) => {
 
 export const token: Run = async () => console.log(await (await signedInUser()).getIdToken());
 
+/** Auth takes a store that it cannot read for an empty one. */
+const canRead = ({ file, firebase }: Profile) =>
+  (file ? plainFileStorage(file) : keychainStorage).read(`firebase:authUser:${firebase.apiKey}:${APP_NAME}`).then(
+    () => true,
+    () => false,
+  );
+
+/** Gives whether anyone was signed in. */
+async function endSignIn(profile: Profile): Promise<boolean> {
+  const { auth } = await open(profile);
+  const wasSignedIn = Boolean(auth.currentUser);
+  if (wasSignedIn) await signOutDevice(auth);
+  await deleteApp(auth.app);
+  return wasSignedIn;
+}
+
 export const logout: Run = async () => {
-  const profile = readProfile();
-  const auth = profile && (await open(profile)).auth;
-  if (!auth?.currentUser) return console.log('Nobody was signed in.');
-  await signOutDevice(auth);
-  return console.log('Signed out.');
+  const signIns = savedSignIns();
+  const unread: Profile[] = [];
+  let wasSignedIn = false;
+  for (const profile of signIns) {
+    if (!(await canRead(profile))) unread.push(profile);
+    else if (await endSignIn(profile)) wasSignedIn = true;
+  }
+  if (unread.length) {
+    const places = [...new Set(unread.map(({ file }) => file ?? 'the keychain'))].join(' and ');
+    throw new UserError(
+      `Could not read ${places}, so a sign-in may be left. Unlock or mend that, and run logout again.`,
+    );
+  }
+  const [last, ...earlier] = signIns;
+  if (last && earlier.length) await saveProfile(last).catch(traceFailure('saving the profile'));
+  console.log(wasSignedIn ? 'Signed out.' : 'Nobody was signed in.');
 };

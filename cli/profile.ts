@@ -1,8 +1,9 @@
 // Which project the command last signed in to. The file holds no secret.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { FirebaseOptions } from 'firebase/app';
+import { configFolder } from '../desktop/system/config-folder.ts';
+import { replaceFile } from '../desktop/system/replace-file.ts';
 import { readJson } from '../project/json.ts';
 import { UserError } from '../project/text-file.ts';
 
@@ -15,10 +16,11 @@ export interface Profile {
   tenant?: string;
   /** Where the sign-in is kept, if not in the keychain. */
   file?: string;
+  /** Sign-ins to other projects or in other places, which `logout` has yet to end. */
+  earlier?: Profile[];
 }
 
-const { XDG_CONFIG_HOME, APPDATA } = process.env;
-const PATH = join(XDG_CONFIG_HOME || APPDATA || join(homedir(), '.config'), 'firebase-desktop-auth', 'login.json');
+const PATH = join(configFolder(), 'login.json');
 
 export function readProfile(): Profile | undefined {
   if (!existsSync(PATH)) return undefined;
@@ -28,7 +30,19 @@ export function readProfile(): Profile | undefined {
   return profile;
 }
 
-export function saveProfile(profile: Profile): void {
-  mkdirSync(dirname(PATH), { recursive: true, mode: 0o700 });
-  writeFileSync(PATH, JSON.stringify(profile, null, 2));
+export const saveProfile = (profile: Profile): Promise<void> => replaceFile(PATH, JSON.stringify(profile, null, 2));
+
+/** Each sign-in that the command may hold, the latest first. */
+export function savedSignIns(): Profile[] {
+  const last = readProfile();
+  return last ? [{ ...last, earlier: undefined }, ...(last.earlier ?? [])] : [];
+}
+
+/** The saved sign-ins that one for `profile` does not replace. A damaged file has none, so that `login` mends it. */
+export function signInsBesides({ file, firebase }: Profile): Profile[] {
+  try {
+    return savedSignIns().filter((other) => other.file !== file || other.firebase.apiKey !== firebase.apiKey);
+  } catch {
+    return [];
+  }
 }

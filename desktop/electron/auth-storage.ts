@@ -1,29 +1,59 @@
 import { join } from 'node:path';
 import * as electron from 'electron';
 import { traceFailure } from '../../protocol/trace.ts';
-import type { AuthStorage } from '../client/host/storage.ts';
-import { type StorageBackend, createAuthStorage } from '../system/auth-storage.ts';
-import { fileStorage } from '../system/file-storage.ts';
+import { type OwnedStorage, createAuthStorage } from '../system/auth-storage.ts';
+import { type Cipher, fileStorage } from '../system/file-storage.ts';
 import { noteKeyring } from './linux-keyring.ts';
+import { settleAtQuit } from './quit.ts';
 import { safeStorageCipher } from './safe-storage.ts';
 
-/** Keeps sign-ins encrypted in a file in `userData`. */
-export function encryptedAuthStorage(fileName: string): AuthStorage {
-  const path = () => join(electron.app.getPath('userData'), fileName);
-  let opened: StorageBackend | undefined;
+export const userData = (): string => electron.app.getPath('userData');
+
+let opened: Cipher | undefined;
+
+/** Touches `safeStorage` only when there is something to read or save, as on macOS that can prompt. */
+async function openCipher(): Promise<Cipher> {
   // Any sooner, safeStorage has no key, and a saved sign-in would look like none.
-  async function openFile() {
-    await electron.app.whenReady();
-    opened ??= fileStorage(path, safeStorageCipher(electron.safeStorage, process.platform));
-    return opened;
-  }
-  return createAuthStorage({
-    usable: async () => (await openFile()).usable(),
-    path,
-    read: async (key) => (await openFile()).read(key),
+  await electron.app.whenReady();
+  opened ??= safeStorageCipher(electron.safeStorage, process.platform);
+  return opened;
+}
+
+const cipher: Cipher = {
+  encrypt: async (text) => (await openCipher()).encrypt(text),
+  decrypt: async (text) => (await openCipher()).decrypt(text),
+};
+
+/** Keeps sign-ins encrypted in a file. */
+export function encryptedAuthStorage(fileName: string, folder = userData): OwnedStorage {
+  const file = fileStorage(() => join(folder(), fileName), cipher, { shared: [] });
+  const storage = createAuthStorage({
+    ...file,
     async write(key, value) {
-      await (await openFile()).write(key, value);
+      await file.write(key, value);
       if (value) await noteKeyring(electron.app, electron.safeStorage).catch(traceFailure('noting the keyring'));
     },
   });
+  // An app may move `userData` until it is ready.
+  return settleAtQuit(after(() => electron.app.whenReady(), storage));
 }
+
+/** Saves nothing, as for a partition that is in memory. */
+export const memoryAuthStorage = (): OwnedStorage =>
+  settleAtQuit(
+    createAuthStorage({
+      usable: async () => false,
+      read: async () => undefined,
+      async write(_, value) {
+        if (value) throw new Error('This partition is in memory.');
+      },
+      path: () => join(userData(), 'firebase-desktop-auth-memory'),
+    }),
+  );
+
+/** The same store, whose reads and writes wait for `prepare`. */
+export const after = (prepare: (key: string) => Promise<unknown>, storage: OwnedStorage): OwnedStorage => ({
+  ...storage,
+  get: (key) => prepare(key).then(() => storage.get(key)),
+  set: (key, ...rest) => prepare(key).then(() => storage.set(key, ...rest)),
+});

@@ -1,5 +1,5 @@
 // What a trusted window may ask of the main process. Every argument is checked, as a window can be taken over.
-import type { WebContents } from 'electron';
+import type { Session, WebContents } from 'electron';
 import { type Code, parseCode } from '../../protocol/code.ts';
 import { invalidArgument } from '../../protocol/errors.ts';
 import { isId, isKey, isOperation } from '../../protocol/link.ts';
@@ -71,16 +71,24 @@ function send(window: WebContents, event: MainEvent): void {
 /** Gives each window its own handlers, which know only that window's attempts. */
 export function createHandlers(
   host: Host,
-  storage: AuthStorage,
+  storageOf: (session: Session) => AuthStorage,
   onSignedIn: (window: WebContents) => void,
 ): (window: WebContents) => Handlers {
   const windows = new Map<WebContents, Handlers>();
-  const keys = new Set<string>();
-  storage.watch((changed) => {
-    for (const window of windows.keys()) send(window, { changed });
-  });
+  /** For each store, the keys that its windows have set. */
+  const keysByStorage = new Map<AuthStorage, Set<string>>();
+
+  function report(session: Session, changed: string, writer?: WebContents): void {
+    for (const window of windows.keys())
+      if (window !== writer && !window.isDestroyed() && window.session === session) send(window, { changed });
+  }
 
   function handlersFor(window: WebContents): Handlers {
+    const { session } = window;
+    const storage = storageOf(session);
+    if (!keysByStorage.has(storage)) storage.watch((changed) => report(session, changed));
+    const keys = keysByStorage.get(storage) ?? new Set();
+    keysByStorage.set(storage, keys);
     const attempts = new Set<string>();
     function ownAttempt(id: unknown): string {
       if (isId(id) && attempts.has(id)) return id;
@@ -144,10 +152,10 @@ export function createHandlers(
         else keys.delete(key);
         const result = await storage.set(key, value, checkStorageValue(base), isUpdate === true);
         // Other windows save what they are told of, so only a real change is passed on.
-        if (result === 'changed')
-          for (const other of windows.keys()) if (other !== window) send(other, { changed: key });
+        if (result === 'changed') report(session, key, window);
         return result;
       },
+      ping: async () => undefined,
       remembers: () => storage.remembers(),
     };
   }

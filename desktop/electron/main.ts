@@ -7,12 +7,13 @@ import { matchLanguage } from '../../texts/language.ts';
 import { CHANNEL, type Result } from '../client/host/messages.ts';
 import { attemptStatus, createHost, receiveReturn } from '../system/attempts.ts';
 import { type NativeOptions, checkSettings } from '../system/settings.ts';
-import { encryptedAuthStorage } from './auth-storage.ts';
 import { type Handlers, createHandlers } from './calls.ts';
 import { watchDeepLinks } from './deep-links.ts';
 import { bringToFront } from './front.ts';
 import { chooseKeyring } from './linux-keyring.ts';
 import { setHost } from './main-auth.ts';
+import { watchQuit } from './quit.ts';
+import { watchSessions } from './sessions.ts';
 import { originOf, ownPages } from './trust.ts';
 
 export { DesktopAuthError, type DesktopAuthErrorCode } from '../../protocol/errors.ts';
@@ -58,7 +59,8 @@ export function installDesktopAuth(options: DesktopAuthOptions): void {
   // Electron's own fetch follows the system's proxy and certificates.
   const host = createHost(settings, open, (url, init) => electron.net.fetch(url, init));
   setHost(host);
-  const handlersFor = createHandlers(host, encryptedAuthStorage('firebase-desktop-auth.json'), (contents) =>
+  watchQuit(app, host);
+  const handlersFor = createHandlers(host, watchSessions(isOwnPage), (contents) =>
     bringToFront(electron.BrowserWindow.fromWebContents(contents)),
   );
 

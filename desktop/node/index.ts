@@ -9,7 +9,7 @@ import { persistenceOver } from '../client/firebase/persistence.ts';
 import type { Api, SignInOptions } from '../client/types.ts';
 import { createHost } from '../system/attempts.ts';
 import { type StorageBackend, createAuthStorage } from '../system/auth-storage.ts';
-import { fileStorage } from '../system/file-storage.ts';
+import { plainFileStorage } from '../system/file-storage.ts';
 import { type NativeOptions, checkSettings } from '../system/settings.ts';
 import { findBrowser, isWsl } from './browser.ts';
 import { keychainStorage } from './keychain.ts';
@@ -86,9 +86,7 @@ export const keychainPersistence: Persistence = persistenceOn(keychainStorage);
 
 /** Keeps the sign-in unencrypted in a file of mode 0600, for machines that have no keychain. */
 export function filePersistence(path: string): Persistence {
-  const file = resolve(path);
-  const unchanged = async (text: string) => text;
-  return persistenceOn(fileStorage(() => file, { encrypt: unchanged, decrypt: unchanged }));
+  return persistenceOn(plainFileStorage(resolve(path)));
 }
 
 /** False when a sign-in kept in this persistence will end with the process. */

@@ -1,8 +1,12 @@
-import { homedir } from 'node:os';
+import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { traceFailure } from '../../protocol/trace.ts';
 import type { StorageBackend } from '../system/auth-storage.ts';
+import { configFolder } from '../system/config-folder.ts';
+import { createLock } from '../system/lock.ts';
 
 const SERVICE = 'firebase-desktop-auth';
 const VERSION = 1;
@@ -86,17 +90,59 @@ async function deleteParts(key: string, set: string): Promise<void> {
   for (let index = count - 1; index >= 0; index--) await deleteSecret(partKey(key, set, index));
 }
 
+async function deleteEntry(key: string): Promise<void> {
+  await deleteSecret(key);
+  for (const set of SETS) await deleteParts(key, set);
+}
+
+const path = () => join(configFolder(), 'keychain');
+/** An empty file that is written with each change of the key, for other processes to watch. */
+const markerOf = (key: string) => `${path()}-${createHash('sha256').update(key).digest('hex').slice(0, 32)}`;
+/** An empty file that says that the key is removed, while the keychain that holds it is out of reach. */
+const removalOf = (key: string) => `${markerOf(key)}.removed`;
+const withRemovalLock = createLock(() => `${path()}.removal-lock`);
+
+async function touch(file: string): Promise<void> {
+  await mkdir(configFolder(), { recursive: true, mode: 0o700 });
+  await writeFile(file, '', { mode: 0o600 });
+}
+
+const finishRemoval = (key: string) =>
+  withRemovalLock(async () => {
+    if (!existsSync(removalOf(key))) return;
+    await deleteEntry(key);
+    await rm(removalOf(key));
+  });
+
+/** Whether the last read of an entry worked, which spares a probe. */
+let wasReached = false;
+
 /** The system's keychain. Values are compressed, and split where it refuses their size. */
 export const keychainStorage: StorageBackend = {
-  usable: () => load('probe').then(() => true),
-  path: () => join(homedir(), '.config', SERVICE, 'keychain'),
-  read,
+  usable: async () => wasReached || load('probe').then(() => true),
+  path,
+  fileOf: markerOf,
+  async read(key) {
+    wasReached = false;
+    if (existsSync(removalOf(key))) {
+      await finishRemoval(key).catch(traceFailure('removing the entry'));
+      return undefined;
+    }
+    const value = await read(key);
+    wasReached = true;
+    return value;
+  },
   async write(key, value) {
     const saved = await load(key).catch(traceFailure('reading the entry to replace'));
     refuseNewer(saved);
-    const free = saved?.parts?.set === SETS[0] ? SETS[1] : SETS[0];
-    if (value === undefined) await deleteSecret(key);
-    const inParts = value !== undefined && (await save(key, value, free));
-    for (const set of SETS) if (!inParts || set !== free) await deleteParts(key, set);
+    if (value === undefined) {
+      await deleteEntry(key).catch(() => touch(removalOf(key)));
+    } else {
+      await finishRemoval(key);
+      const free = saved?.parts?.set === SETS[0] ? SETS[1] : SETS[0];
+      const inParts = await save(key, value, free);
+      for (const set of SETS) if (!inParts || set !== free) await deleteParts(key, set);
+    }
+    await touch(markerOf(key)).catch(traceFailure('telling other processes'));
   },
 };

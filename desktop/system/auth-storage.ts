@@ -1,100 +1,163 @@
+import { mkdir } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import { trace, traceFailure } from '../../protocol/trace.ts';
+import { ignore } from '../../protocol/wait.ts';
 import type { AuthStorage } from '../client/host/storage.ts';
-import { createLock } from './lock.ts';
+import { createLock, writeLockOf } from './lock.ts';
 import { createQueue } from './queue.ts';
-import { createDeviceHistory, isStale, parseSavedUser } from './saved-user.ts';
+import { createDeviceHistory, isStale, isUserKey, parseSavedUser } from './saved-user.ts';
+import { watchFolder } from './watch.ts';
 
 /** Lasting storage that may be locked, missing or broken. `read` and `write` reject when it is. */
 export interface StorageBackend {
   usable(): Promise<boolean>;
   read(key: string): Promise<string | undefined>;
+  /** Undefined removes the key, which must work without a cipher's key and without free space. */
   write(key: string, value: string | undefined): Promise<void>;
   /** The path that names this store's locks. */
   path(): string;
+  /** The file beside `path` that changes when the key does. Default: `path` itself. */
+  fileOf?(key: string): string;
+  keys?(): Promise<string[]>;
+}
+
+/** What the process that owns a store can do with it, besides what its windows can. */
+export interface OwnedStorage extends AuthStorage {
+  /** Removes every user, also those that cannot be read. Their devices' entries stay, for the client to settle. */
+  removeUsers(): Promise<void>;
+  /** The values that are only in memory. */
+  unsaved(): [key: string, value: string][];
+  saveUnsaved(): Promise<void>;
+  /** What the next start will find, as far as is known. */
+  lastSaved(key: string): string | undefined;
 }
 
 /**
  * Keeps values in memory, and in the backend as far as it lets us. Operations run one at a time, in order. Each reads
  * the backend first, as another process may share it.
  */
-export function createAuthStorage(backend: StorageBackend): AuthStorage {
+export function createAuthStorage(backend: StorageBackend): OwnedStorage {
+  /** Has each key that was ever asked for. */
   const memory = new Map<string, string | undefined>();
   /** What the backend held when we last read or wrote it. */
   const persisted = new Map<string, string | undefined>();
-  const watchers = new Set<(key: string) => void>();
-  let lastWriteFailed = false;
   const histories = new Map<string, ReturnType<typeof createDeviceHistory>>();
+  const watchers = new Set<(key: string) => void>();
   const enqueue = createQueue();
-  const withWriteLock = createLock(() => `${backend.path()}.write-lock`);
+  const withWriteLock = writeLockOf(backend.path);
+  const enqueueWrite = <T>(work: () => Promise<T>) => enqueue(() => withWriteLock(work));
 
-  function acceptStored(key: string, value: string | undefined): void {
-    const seen = persisted.has(key);
-    const before = persisted.get(key);
-    persisted.set(key, value);
-    // A sign-in that was made while the backend was locked is newer than what it holds.
-    if (seen ? value === before : memory.get(key) !== undefined) return;
+  const unsaved = () =>
+    [...memory].filter(
+      (entry): entry is [string, string] => entry[1] !== undefined && entry[1] !== persisted.get(entry[0]),
+    );
+
+  function changeAndReport(key: string, value: string | undefined): void {
+    const isNews = memory.has(key) && memory.get(key) !== value;
     memory.set(key, value);
-    if (seen) for (const watcher of watchers) watcher(key);
+    if (isNews) for (const watcher of watchers) watcher(key);
   }
 
-  async function get(key: string): Promise<string | undefined> {
-    await backend.read(key).then((value) => acceptStored(key, value), traceFailure('reading the saved sign-in'));
+  async function read(key: string): Promise<string | undefined> {
+    try {
+      const value = await backend.read(key);
+      // A sign-in that was made while the backend was locked is newer than what it holds.
+      const isNewer = persisted.has(key) ? value !== persisted.get(key) : memory.get(key) === undefined;
+      persisted.set(key, value);
+      if (isNewer) changeAndReport(key, value);
+    } catch (error) {
+      traceFailure('reading the saved sign-in')(error);
+      if (!memory.has(key)) memory.set(key, undefined);
+    }
     return memory.get(key);
   }
 
-  async function remove(key: string): Promise<void> {
-    await backend.write(key, undefined).then(
-      () => persisted.set(key, undefined),
-      (cause: unknown) => {
-        if (persisted.get(key) !== undefined) throw new DesktopAuthError('storage-failed', { cause });
-        traceFailure('removing the saved sign-in')(cause);
-      },
-    );
-    memory.delete(key);
+  function onFileChanged(name: string | null): void {
+    for (const key of memory.keys())
+      if (!name || name === basename(backend.fileOf?.(key) ?? backend.path())) void enqueue(() => read(key));
   }
 
-  async function put(key: string, value: string): Promise<void> {
-    memory.set(key, value);
+  async function get(key: string): Promise<string | undefined> {
+    const folder = dirname(backend.path());
+    // Only at first, so that a folder which someone deletes does not come back.
+    if (!memory.size) await mkdir(folder, { recursive: true, mode: 0o700 }).catch(ignore);
+    watchFolder(folder, onFileChanged);
+    return read(key);
+  }
+
+  /** Gives whether it worked. */
+  async function save(key: string, value: string): Promise<boolean> {
     try {
       await backend.write(key, value);
       persisted.set(key, value);
-      lastWriteFailed = false;
+      return true;
     } catch (error) {
       traceFailure('saving the sign-in')(error);
-      lastWriteFailed = true;
+      return false;
     }
   }
 
+  /** Rejects if a value that is known to be saved stays so. */
+  async function erase(key: string): Promise<void> {
+    try {
+      await backend.write(key, undefined);
+      persisted.set(key, undefined);
+    } catch (cause) {
+      if (persisted.get(key) !== undefined) throw new DesktopAuthError('storage-failed', { cause });
+      traceFailure('removing the saved sign-in')(cause);
+    }
+  }
+
+  async function saveUnsaved(): Promise<void> {
+    for (const [key, value] of unsaved()) if ((await read(key)) === value && !(await save(key, value))) return;
+  }
+
   const set: AuthStorage['set'] = async (key, value, base, isUpdate) => {
-    const before = await get(key);
+    const before = await read(key);
     const [stored, next] = [parseSavedUser(before), parseSavedUser(value)];
     const history = histories.get(key) ?? createDeviceHistory();
     histories.set(key, history);
     history.note(stored);
-    if (
-      isStale(stored, parseSavedUser(base), next, isUpdate) ||
-      (stored.uid === next.uid && history.wasReplaced(next))
-    ) {
+    const isReplaced = stored.uid === next.uid && history.wasReplaced(next);
+    if (isReplaced || isStale(stored, parseSavedUser(base), next, isUpdate)) {
       trace('not saving a sign-in that has been ended or replaced');
       return 'dropped';
     }
-    // Auth removes its key whenever it starts with no user. What we could not open must survive that.
-    if (before === value && !(value && lastWriteFailed)) return 'unchanged';
-    await (value === undefined ? remove(key) : put(key, value));
+    if (value === undefined) {
+      // Auth removes its key whenever it starts with no user. What we could not open must survive that.
+      if (before !== undefined) await erase(key);
+    } else if (value !== persisted.get(key) && !(await save(key, value)) && next.uid !== stored.uid) {
+      // The next start must not find the account from before this one.
+      await erase(key);
+    }
+    memory.set(key, value);
+    if (value !== undefined && value === persisted.get(key)) await saveUnsaved();
     return before === value ? 'unchanged' : 'changed';
   };
 
+  async function removeUsers(): Promise<void> {
+    const saved = (await backend.keys?.().catch(traceFailure('listing the saved sign-ins'))) ?? [];
+    for (const key of new Set([...memory.keys(), ...saved].filter(isUserKey))) {
+      await erase(key);
+      changeAndReport(key, undefined);
+    }
+  }
+
   async function remembers(): Promise<boolean> {
-    if (lastWriteFailed) return false;
-    return Boolean(await backend.usable().catch(traceFailure('checking the storage')));
+    if (unsaved().length) await withWriteLock(saveUnsaved);
+    return !unsaved().length && Boolean(await backend.usable().catch(traceFailure('checking the storage')));
   }
 
   return {
     get: (key) => enqueue(() => get(key)),
-    set: (...args) => enqueue(() => withWriteLock(() => set(...args))),
-    withLock: createLock(() => `${backend.path()}.device-lock`),
+    set: (...args) => enqueueWrite(() => set(...args)),
     remembers: () => enqueue(remembers),
+    withLock: createLock(() => `${backend.path()}.device-lock`),
     watch: (onChange) => watchers.add(onChange),
+    removeUsers: () => enqueueWrite(removeUsers),
+    unsaved,
+    saveUnsaved: () => enqueueWrite(saveUnsaved),
+    lastSaved: (key) => persisted.get(key),
   };
 }

@@ -1,7 +1,9 @@
-import { mkdir, open, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { codeOf } from '../../protocol/errors.ts';
 import type { StorageBackend } from './auth-storage.ts';
+import { writeLockOf } from './lock.ts';
+import { replaceFile, retryWhileBusy, shrinkFile } from './replace-file.ts';
 
 /** Both calls reject when the key is not to be had. */
 export interface Cipher {
@@ -14,39 +16,46 @@ const VERSION = 1;
 /** Each entry is encrypted by itself, so one that no longer opens is carried along untouched. */
 interface SavedSignIns {
   version: number;
-  entries: Record<string, string>;
+  entries: Record<string, string | undefined>;
+  /** In an Electron app, the keys that no session has claimed. Up to 0.2.0 it is absent, and all were shared. */
+  shared?: string[];
 }
 
-async function load(path: string): Promise<SavedSignIns | 'damaged'> {
+async function load(path: string): Promise<SavedSignIns | 'damaged' | 'missing'> {
   let saved: Partial<SavedSignIns> | null;
   try {
     saved = JSON.parse(await readFile(path, 'utf8'));
   } catch (error) {
     if (error instanceof SyntaxError) return 'damaged';
-    if (codeOf(error) === 'ENOENT') return { version: VERSION, entries: {} };
+    if (codeOf(error) === 'ENOENT') return 'missing';
     throw error;
   }
   if (Number(saved?.version) > VERSION) throw new Error('A newer release saved this file, so it is left alone.');
   return saved?.version === VERSION && saved.entries instanceof Object ? (saved as SavedSignIns) : 'damaged';
 }
 
-/** A kill at any moment leaves the old file or the new one. */
-async function replace(path: string, text: string): Promise<void> {
-  const draft = `${path}.${process.pid}.tmp`;
-  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-  try {
-    const file = await open(draft, 'w', 0o600);
-    await file
-      .writeFile(text)
-      .then(() => file.sync())
-      .finally(() => file.close());
-    await rename(draft, path);
-  } finally {
-    await rm(draft, { force: true });
-  }
-}
+/** Gives the shared entries among `keys` to the session whose file is `to`, which may be `from` itself. */
+export const claimShared = (from: string, to: string, keys: string[]): Promise<void> =>
+  writeLockOf(() => from)(async () => {
+    const saved = await load(from);
+    if (typeof saved === 'string') return;
+    const shared = saved.shared ?? Object.keys(saved.entries);
+    const claimed = keys.filter((key) => shared.includes(key));
+    if (saved.shared && !claimed.length) return;
+    if (to !== from && claimed.length) {
+      const moved = Object.fromEntries(claimed.map((key) => [key, saved.entries[key]]));
+      await writeLockOf(() => to)(async () => {
+        const own = await load(to);
+        const entries = { ...moved, ...(typeof own === 'string' ? {} : own.entries) };
+        await replaceFile(to, JSON.stringify({ version: VERSION, entries }));
+      });
+      for (const key of claimed) saved.entries[key] = undefined;
+    }
+    await replaceFile(from, JSON.stringify({ ...saved, shared: shared.filter((key) => !claimed.includes(key)) }));
+  });
 
-export function fileStorage(path: () => string, cipher: Cipher): StorageBackend {
+/** A file that is made anew also gets the fields of `blank`. */
+export function fileStorage(path: () => string, cipher: Cipher, blank?: Pick<SavedSignIns, 'shared'>): StorageBackend {
   return {
     async usable() {
       const [probe] = await Promise.all([cipher.encrypt('probe'), load(path())]);
@@ -60,16 +69,26 @@ export function fileStorage(path: () => string, cipher: Cipher): StorageBackend 
     async read(key) {
       const saved = await load(path());
       if (saved === 'damaged') throw new Error('The file is damaged.');
-      const entry = saved.entries[key];
+      const entry = saved === 'missing' ? undefined : saved.entries[key];
       return entry && cipher.decrypt(entry);
+    },
+    async keys() {
+      const saved = await load(path());
+      return typeof saved === 'string' ? [] : Object.keys(saved.entries);
     },
     async write(key, value) {
       const entry = value && (await cipher.encrypt(value));
-      const saved = await load(path());
-      if (!entry && (saved === 'damaged' || !(key in saved.entries))) return;
-      if (saved === 'damaged') await rename(path(), `${path()}.damaged`);
-      const entries = { ...(saved === 'damaged' ? {} : saved.entries), [key]: entry };
-      await replace(path(), JSON.stringify({ version: VERSION, entries }));
+      const found = await retryWhileBusy(() => load(path()));
+      const saved: SavedSignIns = typeof found === 'string' ? { version: VERSION, entries: {}, ...blank } : found;
+      if (!entry && !(key in saved.entries)) return;
+      if (found === 'damaged') await retryWhileBusy(() => rename(path(), `${path()}.damaged`));
+      saved.entries[key] = entry;
+      await (entry ? replaceFile : shrinkFile)(path(), JSON.stringify(saved));
     },
   };
 }
+
+const unchanged = async (text: string) => text;
+
+export const plainFileStorage = (path: string): StorageBackend =>
+  fileStorage(() => path, { encrypt: unchanged, decrypt: unchanged });

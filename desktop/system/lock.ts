@@ -11,6 +11,7 @@ import { pause } from '../../protocol/wait.ts';
 import { createQueue } from './queue.ts';
 
 type Release = () => unknown;
+type Lock = <T>(work: () => Promise<T>) => Promise<T>;
 
 const RETRY_MS = 15;
 /** Of macOS and the BSDs. Node has no name for it. */
@@ -77,7 +78,7 @@ async function take(path: string): Promise<Release> {
 }
 
 /** Gives a lock that is named by a path. Where the system refuses it, it still holds within this process. */
-export function createLock(path: () => string): <T>(work: () => Promise<T>) => Promise<T> {
+export function createLock(path: () => string): Lock {
   const enqueue = createQueue();
   return (work) =>
     enqueue(async () => {
@@ -89,3 +90,6 @@ export function createLock(path: () => string): <T>(work: () => Promise<T>) => P
       }
     });
 }
+
+/** The short lock under which the store at `path` is changed. */
+export const writeLockOf = (path: () => string): Lock => createLock(() => `${path()}.write-lock`);

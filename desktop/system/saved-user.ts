@@ -52,3 +52,11 @@ export function createDeviceHistory() {
     wasReplaced: ({ deviceId }: SavedUser) => replaced.has(deviceId),
   };
 }
+
+export const isUserKey = (key: string): boolean => key.startsWith('firebase:authUser:');
+
+/** The keys of the user and of the device, for the Firebase app that `key` is of. */
+export function keysOfApp(key: string): [user: string, device: string] {
+  const app = key.split(':').slice(2).join(':');
+  return [`firebase:authUser:${app}`, `firebase:desktopAuthDevice:${app}`];
+}

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { SIGN_IN_URL } from '../../emulator/addresses.ts';
 import { formatCode } from '../../protocol/code.ts';
 import { recordOpenedLinks } from '../../scripts/drivers/drive.ts';
+import { deviceIds } from '../support/account.js';
 import { account, approve } from '../support/backend.js';
 import { linkIn } from '../support/client.js';
 import { NO_KEYRING, startKeyring } from '../support/keyring.js';
@@ -73,13 +74,40 @@ test('login leaves a file that is not its own where it is', async () => {
 });
 
 onLinux(
-  'with no keychain and no --file, login says that it will not be remembered and writes nothing (Linux only)',
+  'with no keychain and no --file, login says that it will not be remembered and writes no secret (Linux only)',
   async () => {
     const env = overSsh();
     expect((await loginByCode([], env)).stderr).toMatch(/will not be remembered.*--file/);
-    expect(readdirSync(env.XDG_CONFIG_HOME)).toEqual([]);
+    const dir = join(env.XDG_CONFIG_HOME, 'firebase-desktop-auth');
+    expect(readdirSync(dir).filter((name) => statSync(join(dir, name)).size)).toEqual([]);
   },
 );
+
+onLinux.each([
+  ['a file and then the keychain', ['a'], []],
+  ['the keychain and then a file', [], ['b']],
+  ['two files', ['a'], ['b']],
+])('logout ends the sign-ins in %s (Linux only)', async (_, ...places) => {
+  const [env, dir] = [{ ...overSsh(), ...(await startKeyring()) }, tempDir()];
+  const users = [];
+  for (const names of places)
+    users.push((await loginByCode([SIGN_IN_URL, ...names.flatMap((name) => ['--file', join(dir, name)])], env)).user);
+  expect((await cli(['whoami'], { env })).stdout).toBe(`${users[1].email}\n`);
+  expect(await cli(['logout'], { env })).toMatchObject({ status: 0, all: 'Signed out.\n' });
+  expect(await Promise.all(users.map(({ uid }) => deviceIds(uid)))).toEqual([[], []]);
+  expect(readdirSync(dir).filter((name) => readFileSync(join(dir, name), 'utf8').includes('refreshToken'))).toEqual([]);
+});
+
+onLinux('logout fails openly while the keychain is out of reach, and works once it is back (Linux only)', async () => {
+  const env = { ...overSsh(), ...(await startKeyring()) };
+  await loginByCode([], env);
+  expect(await cli(['logout'], { env: { ...env, ...NO_KEYRING } })).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('Could not read the keychain'),
+  });
+  expect(await cli(['logout'], { env })).toMatchObject({ status: 0, all: 'Signed out.\n' });
+});
 
 test.each([
   [['login'], /input ended before a code/],

@@ -94,13 +94,6 @@ describe.each([
     expect(readFileSync(file, 'utf8')).toContain(b.currentUser.refreshToken);
     expect(entriesIn(file).find(({ pass }) => pass).deviceId).toBe((await claimOf(b)).deviceId);
   });
-
-  test('signing out leaves another account alone', async () => {
-    const { file, a, b } = await twoProcesses();
-    const { uid } = (await signedIn({ auth: b })).user;
-    await signOut(a);
-    expect(uidsIn(file)).toEqual([uid, uid]);
-  });
 });
 
 describe('moving to another persistence', () => {

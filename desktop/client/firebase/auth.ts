@@ -29,7 +29,7 @@ export const internal = (auth: Auth): InternalAuth => auth as InternalAuth;
 /** The Auth of `firebase/compat` wraps the real one. */
 export const modularAuth = (auth: Auth): Auth => (auth as { _delegate?: Auth })._delegate ?? auth;
 
-const providerOf = (app: FirebaseApp) =>
+export const providerOf = (app: FirebaseApp) =>
   (app as unknown as { container: { getProvider(name: 'auth'): AuthProvider } }).container.getProvider('auth');
 
 /** Unlike `getAuth`, this does not bring the SDK's pop-up code into the app. */

@@ -17,6 +17,9 @@ function keepDeviceOf(appName: string, backend?: Backend): void {
     .catch(traceFailure('starting to keep the device'));
 }
 
+const isHeldLater = (appName: string, own: object, key: string) =>
+  import('./listed.ts').then((listed) => listed.isHeldLater(appName, own, key)).catch(() => true);
+
 export function persistenceOver(storage: AuthStorage, backend?: Backend): Persistence {
   // The SDK makes one instance of the class and shares it between Firebase apps.
   return class {
@@ -45,21 +48,23 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
     _shouldAllowMigration = false;
 
     /** False makes the SDK keep its state in memory. An exception would stop it from starting. */
-    _isAvailable = () =>
-      storage.remembers().then(
-        (remembers) => {
-          this._shouldAllowMigration = remembers;
-          return true;
-        },
-        (error: DesktopAuthError) => {
-          tellDeveloper(error);
-          return false;
-        },
-      );
+    async _isAvailable() {
+      try {
+        await storage.ping?.();
+        return true;
+      } catch (error) {
+        tellDeveloper(error as DesktopAuthError);
+        return false;
+      }
+    }
     async _get(key: string): Promise<unknown> {
       const value = await storage.get(key);
-      this.bases.set(key, value);
       const appName = USER_KEY.exec(key)?.[1];
+      const isFirst = !this.bases.has(key);
+      this.bases.set(key, value);
+      // Asking can make the keychain prompt, so it waits until there is a user. Each SDK reads the answer after this.
+      if (appName && isFirst && (value ?? (await isHeldLater(appName, this, key))))
+        this._shouldAllowMigration = await storage.remembers();
       if (appName && (value ?? (await storage.get(key.replace('authUser', 'desktopAuthDevice')))))
         keepDeviceOf(appName, backend);
       return JSON.parse(value ?? 'null');

@@ -53,6 +53,7 @@ export const ipcHost: Host = {
 export const ipcAuthStorage: AuthStorage = {
   get: (key) => call('get', key),
   set: (...args) => call('set', ...args),
+  ping: () => call('ping'),
   remembers: () => call('remembers'),
   // With no main process to ask, there is no lock.
   withLock: (work) =>

@@ -9,7 +9,7 @@ export const CHANNEL = 'firebase-desktop-auth';
 export const GLOBAL = 'firebaseDesktopAuth';
 
 export type Calls = Omit<Host, 'begin' | 'withLock'> &
-  Omit<AuthStorage, 'watch' | 'withLock'> & {
+  Omit<Required<AuthStorage>, 'watch' | 'withLock'> & {
     begin(request: AttemptRequest): Promise<Links>;
     lock(): Promise<void>;
     unlock(): Promise<void>;

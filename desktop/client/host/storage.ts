@@ -5,6 +5,8 @@ export interface AuthStorage {
   set(key: string, value?: string, base?: string, isUpdate?: boolean): Promise<'changed' | 'unchanged' | 'dropped'>;
   /** Whether what is set now will outlast the process. */
   remembers(): Promise<boolean>;
+  /** Rejects where a window cannot reach its store. It touches no keychain. */
+  ping?(): Promise<void>;
   /** Runs `work` under the store's device lock, which one window or process holds at a time. It is not re-entrant. */
   withLock<T>(work: () => Promise<T>): Promise<T>;
   /** Reports keys that another window or process has changed. */

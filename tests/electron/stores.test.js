@@ -1,0 +1,158 @@
+// Which store a window has, what clears it, and what becomes of a sign-in that no store keeps.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { deviceIds } from '../support/account.js';
+import { NO_KEYRING, startKeyring } from '../support/keyring.js';
+import { completeLink, openFixture, tempDir } from '../support/ui.js';
+
+const savedFile = ({ profile }) => join(profile, 'data/firebase-desktop-auth.json');
+const savedIn = (options) => JSON.parse(readFileSync(savedFile(options)));
+const newProfile = async (env) => ({
+  profile: tempDir(),
+  env: env ?? (await startKeyring()),
+  args: ['--password-store=gnome-libsecret'],
+});
+
+async function emailIn(window) {
+  await window.waitForFunction('window.auth');
+  return window.evaluate('auth.authStateReady().then(() => auth.currentUser?.email)');
+}
+
+async function signIn({ nextLink }, window) {
+  await emailIn(window);
+  await window.evaluate('start()');
+  const user = await completeLink(await nextLink());
+  expect(await window.evaluate('end')).toBe(user.email);
+  return user;
+}
+
+async function openWindow({ app }, partition) {
+  const opening = app.evaluate((_, name) => globalThis.openWindow(undefined, name), partition);
+  const [window] = await Promise.all([app.waitForEvent('window'), opening]);
+  await emailIn(window);
+  return window;
+}
+
+const clear = ({ app }, options, partition = '') =>
+  app.evaluate(
+    ({ session }, [name, given]) => session.fromPartition(name).clearStorageData(given),
+    [partition, options],
+  );
+
+describe.skipIf(process.platform !== 'linux')('on Linux, where tests can make and remove a keyring', () => {
+  test('a start with nothing saved makes no call of safeStorage', async () => {
+    const query = { persistence: 'keychainPersistence,indexedDBLocalPersistence' };
+    const launched = await openFixture({ query }, await newProfile());
+    const calls = () => launched.app.evaluate(() => globalThis.seen.safeStorage);
+    await emailIn(launched.window);
+    expect(await calls()).toBe(0);
+    await signIn(launched, launched.window);
+    expect(await calls()).toBeGreaterThan(0);
+  });
+
+  test('each partition has a user of its own, and one in memory saves nothing', async () => {
+    const options = await newProfile();
+    const partitions = ['persist:a', 'persist:b', 'memory'];
+    const first = await openFixture({}, options);
+    const emails = [];
+    for (const partition of partitions) {
+      const window = await openWindow(first, partition);
+      expect(await emailIn(window)).toBeUndefined();
+      emails.push((await signIn(first, window)).email);
+      expect(await window.evaluate('willRememberSignIn()')).toBe(partition !== 'memory');
+    }
+    expect([await emailIn(first.window), existsSync(savedFile(options))]).toEqual([undefined, false]);
+    await first.close();
+
+    const again = await openFixture({}, options);
+    const found = [];
+    for (const partition of partitions) found.push(await emailIn(await openWindow(again, partition)));
+    expect(found).toEqual([emails[0], emails[1], undefined]);
+  });
+
+  test.each([
+    ['the default session', undefined, 'persist:a'],
+    ['a partition', 'persist:a', undefined],
+  ])('a sign-in of 0.2.0 goes to the first to ask, and stays with %s', async (_, partition, other) => {
+    const options = await newProfile();
+    const old = await openFixture({}, options);
+    const { email } = await signIn(old, old.window);
+    await old.close();
+    writeFileSync(savedFile(options), JSON.stringify({ version: 1, entries: savedIn(options).entries }));
+
+    const upgraded = await openFixture({ partition }, options);
+    expect(await emailIn(upgraded.window)).toBe(email);
+    await upgraded.close();
+
+    const again = await openFixture({ partition: other }, options);
+    expect([await emailIn(again.window), await emailIn(await openWindow(again, partition))]).toEqual([
+      undefined,
+      email,
+    ]);
+  });
+
+  test('clearStorageData signs out where it clears the IndexedDB of the app’s pages, and only there', async () => {
+    const options = await newProfile();
+    const launched = await openFixture({}, options);
+    const { email } = await signIn(launched, launched.window);
+    await clear(launched, { storages: ['cookies'] });
+    await clear(launched, { origin: 'https://accounts.example' });
+    await clear(launched, undefined, 'persist:other');
+    await launched.window.reload();
+    expect(await emailIn(launched.window)).toBe(email);
+    await clear(launched);
+    expect(Object.keys(savedIn(options).entries).join()).not.toContain('authUser');
+    await expect.poll(() => emailIn(launched.window)).toBeUndefined();
+  });
+
+  test('clearStorageData before any window removes a user that cannot be read, and leaves the device’s entry', async () => {
+    const options = await newProfile();
+    const first = await openFixture({}, options);
+    await signIn(first, first.window);
+    await first.close();
+    await clear(await openFixture({ partition: 'memory' }, { ...options, env: NO_KEYRING }));
+    expect(Object.keys(savedIn(options).entries)).toEqual([expect.stringContaining('desktopAuthDevice')]);
+  });
+
+  test('quitting removes a device that is only in memory, and leaves one that is saved', async () => {
+    const launched = await openFixture({}, await newProfile());
+    const saved = await signIn(launched, launched.window);
+    const unsaved = await signIn(launched, await openWindow(launched, 'memory'));
+    await launched.close();
+    expect([(await deviceIds(saved.uid)).length, await deviceIds(unsaved.uid)]).toEqual([1, []]);
+  });
+
+  test('with no keyring, a quit that the app prevents keeps the device, and the next removes it', async () => {
+    const launched = await openFixture({}, await newProfile(NO_KEYRING));
+    const { uid, email } = await signIn(launched, launched.window);
+    await launched.app.evaluate(
+      ({ app }) =>
+        new Promise((resolve) => {
+          app.once('will-quit', (event) => resolve(event.preventDefault()));
+          app.quit();
+        }),
+    );
+    expect([await emailIn(await openWindow(launched)), (await deviceIds(uid)).length]).toEqual([email, 1]);
+    await launched.close();
+    expect(await deviceIds(uid)).toEqual([]);
+  });
+});
+
+test.each([
+  ['navigates', (contents) => contents.reload()],
+  ['crashes', (contents) => contents.forcefullyCrashRenderer()],
+  ['is destroyed', (contents) => contents.close()],
+])('a window holds the device lock until it %s', async (_, end) => {
+  const launched = await openFixture();
+  const holder = await openWindow(launched);
+  const contents = await (await launched.app.browserWindow(holder)).evaluateHandle((window) => window.webContents);
+  await holder.evaluate('new Promise((held) => new keychainPersistence().withLock(() => new Promise(() => held())))');
+  const { window } = launched;
+  await emailIn(window);
+  await window.evaluate('void new keychainPersistence().withLock(async () => (window.entered = true))');
+  await window.evaluate('willRememberSignIn()');
+  expect(await window.evaluate('window.entered')).toBeUndefined();
+  await contents.evaluate(end);
+  await expect.poll(() => window.evaluate('window.entered')).toBe(true);
+});
