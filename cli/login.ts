@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import { type Auth, type User, connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
 import { keepDevice } from '../desktop/client/device/keeper.ts';
-import { ownDevice } from '../desktop/client/device/loop.ts';
+import { ownDevice, settleBriefly } from '../desktop/client/device/loop.ts';
 import { askDatabase, markSeen } from '../desktop/client/device/records.ts';
 import {
   filePersistence,
@@ -47,6 +47,8 @@ async function wasRemoved(auth: Auth): Promise<boolean> {
 async function signedInUser(): Promise<User> {
   const profile = readProfile();
   const auth = profile && (await open(profile)).auth;
+  // A removal that could not be sent at a sign-out goes now.
+  if (auth) await settleBriefly(keepDevice(auth));
   if (!auth?.currentUser) throw new UserError('Nobody is signed in. Run: firebase-desktop-auth login');
   if (!(await wasRemoved(auth))) return auth.currentUser;
   await signOut(auth);
@@ -120,7 +122,8 @@ const canRead = ({ file, firebase }: Profile) =>
 async function endSignIn(profile: Profile): Promise<boolean> {
   const { auth } = await open(profile);
   const wasSignedIn = Boolean(auth.currentUser);
-  if (wasSignedIn) await signOutDevice(auth);
+  // With nobody signed in, this still sends a removal that is owed.
+  await signOutDevice(auth);
   await deleteApp(auth.app);
   return wasSignedIn;
 }

@@ -16,7 +16,7 @@ import {
 
 const REQUEST_MS = 30_000;
 
-export interface Routes {
+export interface Backend {
   localSuite(): Promise<LocalSuite>;
   pageConfig(): Promise<PageConfig>;
   /** With the claim, gives its pass. Without, gives a custom token: for the device of `pass`, or a new one for attempt `id`. */
@@ -31,7 +31,7 @@ export type Send = (url: string, init: RequestInit) => Promise<Response>;
 export function createBackend(
   { signInUrl, deviceName }: { signInUrl: string; deviceName?: string },
   send: Send = fetch,
-): Routes {
+): Backend {
   const request = (path: string, init?: RequestInit) =>
     send(new URL(path, signInUrl).href, { ...init, redirect: 'error', signal: AbortSignal.timeout(REQUEST_MS) });
 

@@ -1,22 +1,17 @@
 // Builds each public call over a host, for a window, the main process and Node alike. Most starts of an app have a
 // saved sign-in, so a call loads its code when it is first used.
 import type { Auth } from 'firebase/auth';
+import type { Backend } from '../../protocol/backend.ts';
 import type { Operation } from '../../protocol/link.ts';
-import { type AuthContext, contextOf } from './context.ts';
-import { databaseUrlOf } from './database/url.ts';
-import type { Backend, Host } from './host/types.ts';
+import { contextOf } from './context.ts';
+import type { Host } from './host/types.ts';
 import type { Api } from './types.ts';
-
-function open(auth: Auth, backend?: Backend): AuthContext {
-  databaseUrlOf(auth);
-  return contextOf(auth, backend);
-}
 
 export const browserCall =
   (getHost: () => Host, op?: Operation): Api['signInWithBrowser'] =>
   async (auth, options = {}) => {
     const host = getHost();
-    const context = open(auth, host);
+    const context = contextOf(auth, host);
     return (await import('./attempt/start.ts')).runAttempt(context, host, options, op);
   };
 
@@ -24,7 +19,7 @@ export const browserCall =
 export const deviceCall =
   (name: 'signOutDevice' | 'signOutEverywhere', getBackend?: () => Backend): Api['signOutDevice'] =>
   async (auth, deviceId) => {
-    const context = open(auth, getBackend?.());
+    const context = contextOf(auth, getBackend?.());
     return (await import('./device/list.ts'))[name](context, deviceId);
   };
 
@@ -32,7 +27,7 @@ export const deviceCall =
 export const deviceWatch =
   (name: 'watchDevice' | 'onDevicesChanged', getBackend?: () => Backend) =>
   (auth: Auth, ...callbacks: unknown[]) => {
-    const context = open(auth, getBackend?.());
+    const context = contextOf(auth, getBackend?.());
     const stopped = new AbortController();
     void import('./device/list.ts').then((list) => {
       if (!stopped.signal.aborted) Reflect.apply(list[name], undefined, [context, stopped.signal, ...callbacks]);

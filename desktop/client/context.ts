@@ -1,8 +1,9 @@
 import type { Auth } from 'firebase/auth';
+import type { Backend } from '../../protocol/backend.ts';
 import type { Attempt } from './attempt/start.ts';
+import { databaseUrlOf } from './database/url.ts';
 import type { Keeper } from './device/loop.ts';
 import { modularAuth } from './firebase/auth.ts';
-import type { Backend } from './host/types.ts';
 
 /** All that we hold for one Auth. */
 export interface AuthContext {
@@ -18,7 +19,9 @@ export interface AuthContext {
 
 const contexts = new WeakMap<Auth, AuthContext>();
 
+/** Throws for what is no Auth, or one that names no database. */
 export function contextOf(given: Auth, backend?: Backend): AuthContext {
+  databaseUrlOf(given);
   const auth = modularAuth(given);
   const context = contexts.get(auth) ?? { auth };
   contexts.set(auth, context);

@@ -9,7 +9,7 @@ export { DesktopAuthError, type DesktopAuthErrorCode } from '../../protocol/erro
 export type { Device } from '../../protocol/device.ts';
 export type { SignInOptions, SignInState } from './types.ts';
 
-const host = () => ({ ...ipcHost, withLock: ipcAuthStorage.withLock });
+const host = () => ipcHost;
 
 export const signInWithBrowser: Api['signInWithBrowser'] = /* @__PURE__ */ browserCall(host);
 export const linkWithBrowser: Api['linkWithBrowser'] = /* @__PURE__ */ browserCall(host, 'link');

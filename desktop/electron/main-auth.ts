@@ -3,11 +3,12 @@
 import { webcrypto } from 'node:crypto';
 import * as electron from 'electron';
 import type { Persistence } from 'firebase/auth';
+import type { Backend } from '../../protocol/backend.ts';
 import { invalidArgument } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
 import { browserCall, deviceCall, deviceWatch } from '../client/api.ts';
 import { persistenceOver } from '../client/firebase/persistence.ts';
-import type { Backend, Host } from '../client/host/types.ts';
+import type { Host } from '../client/host/types.ts';
 import type { Api } from '../client/types.ts';
 import { encryptedAuthStorage } from './auth-storage.ts';
 import { bringToFront } from './front.ts';

@@ -1,8 +1,8 @@
 // A sign-in that is only in memory ends with the app, so its device must leave the list too.
 import type { App, Event } from 'electron';
+import type { Backend } from '../../protocol/backend.ts';
 import { traceFailure } from '../../protocol/trace.ts';
 import { ignore, within } from '../../protocol/wait.ts';
-import type { Backend } from '../client/host/types.ts';
 import type { OwnedStorage } from '../system/auth-storage.ts';
 import { keysOfApp, parseSavedUser } from '../system/saved-user.ts';
 

@@ -61,16 +61,15 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined
   signal.addEventListener('abort', () => opened.resolve(new DesktopAuthError('cancelled')));
 
   checkPage(trip).catch(tellDeveloper);
-  const relay = await watchNode(context, id, signal, {
-    onError: opened.resolve,
-    onNode({ envelope, error, typedCode }) {
-      if (error) opened.resolve(new DesktopAuthError(errorName(error) ?? 'sign-in-failed'));
-      if (typeof envelope !== 'string') return;
-      trace('an envelope has come');
-      envelopes.add(envelope);
-      if (typedCode !== false && waiting.phoneLink)
-        askForCode ??= setTimeout(trip.show, CODE_GRACE_MS, { status: 'needs-code', ...waiting });
-    },
+  const relay = await watchNode(trip, (node) => {
+    if (node instanceof DesktopAuthError) return opened.resolve(node);
+    const { envelope, error, typedCode } = node;
+    if (error) opened.resolve(new DesktopAuthError(errorName(error) ?? 'sign-in-failed'));
+    if (typeof envelope !== 'string') return;
+    trace('an envelope has come');
+    envelopes.add(envelope);
+    if (typedCode !== false && waiting.phoneLink)
+      askForCode ??= setTimeout(trip.show, CODE_GRACE_MS, { status: 'needs-code', ...waiting });
   });
 
   async function opens(code: Code): Promise<boolean> {

@@ -37,9 +37,8 @@ export async function runAttempt(context: AuthContext, host: Host, options: Sign
   if (!Array.isArray(options.scopes ?? [])) throw invalidArgument('scopes must be a list.');
   if (context.attempt?.purpose !== purposeOf(options, op)) context.attempt?.cancel();
   context.attempt ??= start(context, host, options, op);
-  const { attempt } = context;
-  attempt.join(options);
-  return attempt.result;
+  context.attempt.join(options);
+  return context.attempt.result;
 }
 
 function start(context: AuthContext, host: Host, options: SignInOptions, op?: Operation): Attempt {

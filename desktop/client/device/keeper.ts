@@ -1,13 +1,13 @@
 // Keeps one device for one installation, by running the loop whenever the session changes. It starts with any call of
 // ours, or when our persistence finds a user or a device.
-import { getApp } from 'firebase/app';
 import { type Auth, onIdTokenChanged } from 'firebase/auth';
+import type { Backend } from '../../../protocol/backend.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import { type AuthContext, contextOf } from '../context.ts';
 import { watchTokenRefreshCsp } from '../database/csp.ts';
-import { aroundSignIn, authOf, otherStoresOf, storeOf } from '../firebase/auth.ts';
+import { authOf, otherStoresOf } from '../firebase/apps.ts';
+import { aroundSignIn, storeOf } from '../firebase/auth.ts';
 import { claimsOf, ignoreLateRefreshes } from '../firebase/session.ts';
-import type { Backend } from '../host/types.ts';
 import { type Keeper, settle, settleBriefly, withLock } from './loop.ts';
 import { removeOtherRecords } from './records.ts';
 import { moveSaved, updateSaved, withDevices } from './saved.ts';
@@ -77,7 +77,7 @@ export function keeperOf(context: AuthContext): Keeper {
 
 export const keepDevice = (auth: Auth, backend?: Backend): Keeper => keeperOf(contextOf(auth, backend));
 
-export const keepDeviceOfApp = (name: string, backend?: Backend): Keeper => keepDevice(authOf(getApp(name)), backend);
+export const keepDeviceOfApp = (name: string, backend?: Backend): Keeper => keepDevice(authOf(name), backend);
 
 /** Resolves when all that is due for the device has been tried, such as a removal that could not be sent before. */
 export const settleDevice = (auth: Auth): Promise<void> => settle(keepDevice(auth));

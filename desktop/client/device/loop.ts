@@ -5,7 +5,7 @@ import { asDesktopAuthError, codeOf, tellDeveloper } from '../../../protocol/err
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { ignore, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
-import { isDeleted, reloadSavedUser, storeOf } from '../firebase/auth.ts';
+import { isDeleted, keyOf, reloadSavedUser, storeOf } from '../firebase/auth.ts';
 import { claimsOf, cloneUser, replaceTokens } from '../firebase/session.ts';
 import { type SavedDevice, plan, sortDevices } from './plan.ts';
 import { mayUseDatabase, removeRecord, requestClaim } from './records.ts';
@@ -35,11 +35,13 @@ export interface Keeper {
 
 /** Runs `work` while no other window or process acts on the device. */
 export function withLock<T>(keeper: Keeper, work: () => Promise<T>): Promise<T> {
-  const { auth, backend } = keeper.context;
+  const { auth } = keeper.context;
   const result = keeper.queue.then(async () => {
     await auth.authStateReady();
-    const owner = storeOf(auth).withLock ? storeOf(auth) : backend;
-    return owner?.withLock ? owner.withLock(work) : work();
+    const store = storeOf(auth);
+    if (store.withLock) return store.withLock(work);
+    // Firebase's own persistences belong to the browser, and so does their lock.
+    return globalThis.window?.navigator.locks?.request(keyOf(auth, 'desktopAuthLock'), work) ?? work();
   });
   keeper.queue = result.catch(ignore);
   return result;

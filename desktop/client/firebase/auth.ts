@@ -1,5 +1,4 @@
 // What the SDK's Auth has no public call for. This file loads none of the SDK.
-import type { FirebaseApp } from 'firebase/app';
 import type { Auth, User } from 'firebase/auth';
 
 /** An instance of a persistence. Only ours has `peek` and `withLock`. */
@@ -19,21 +18,10 @@ export interface InternalAuth extends Auth {
   _getAdditionalHeaders(): Promise<Record<string, string>>;
 }
 
-interface AuthProvider {
-  getImmediate(): Auth;
-  getOptions(): { persistence?: new () => Store };
-}
-
 export const internal = (auth: Auth): InternalAuth => auth as InternalAuth;
 
 /** The Auth of `firebase/compat` wraps the real one. */
 export const modularAuth = (auth: Auth): Auth => (auth as { _delegate?: Auth })._delegate ?? auth;
-
-export const providerOf = (app: FirebaseApp) =>
-  (app as unknown as { container: { getProvider(name: 'auth'): AuthProvider } }).container.getProvider('auth');
-
-/** Unlike `getAuth`, this does not bring the SDK's pop-up code into the app. */
-export const authOf = (app: FirebaseApp): Auth => providerOf(app).getImmediate();
 
 export const isDeleted = (auth: Auth): boolean => internal(auth)._deleted;
 
@@ -41,12 +29,6 @@ export const keyOf = ({ config, name }: Auth, kind: string): string => `firebase
 
 /** Where Auth keeps its user, once it is ready. */
 export const storeOf = (auth: Auth): Store => internal(auth).persistenceManager.persistence;
-
-/** The other persistences that the app gave to `initializeAuth`. */
-export function otherStoresOf(auth: Auth): Store[] {
-  const listed = [providerOf(auth.app).getOptions().persistence ?? []].flat();
-  return listed.filter((kind) => !(storeOf(auth) instanceof kind)).map((kind) => new kind());
-}
 
 /** Takes over what another window or process has saved. Auth may not have been told of it yet. */
 export async function reloadSavedUser(auth: Auth): Promise<void> {

@@ -1,31 +1,17 @@
 // Firebase has no public way to supply storage. This is the one file that knows its internal interface
 // (PersistenceInternal in @firebase/auth), and a contract test holds it to the installed SDK.
 import type { Persistence } from 'firebase/auth';
+import type { Backend } from '../../../protocol/backend.ts';
 import { type DesktopAuthError, tellDeveloper } from '../../../protocol/errors.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import type { AuthStorage } from '../host/storage.ts';
-import type { Backend } from '../host/types.ts';
-
-type Listener = () => void;
-
-const USER_KEY = /^firebase:authUser:[^:]*:(.*)/;
-
-/** Starts the device keeper, as a claim may be lost or a removal owed before the app calls anything of ours. */
-function keepDeviceOf(appName: string, backend?: Backend): void {
-  import('../device/keeper.ts')
-    .then(({ keepDeviceOfApp }) => keepDeviceOfApp(appName, backend))
-    .catch(traceFailure('starting to keep the device'));
-}
-
-const isHeldLater = (appName: string, own: object, key: string) =>
-  import('./listed.ts').then((listed) => listed.isHeldLater(appName, own, key)).catch(() => true);
 
 export function persistenceOver(storage: AuthStorage, backend?: Backend): Persistence {
   // The SDK makes one instance of the class and shares it between Firebase apps.
   return class {
     static readonly type = 'LOCAL';
     readonly type = 'LOCAL';
-    private readonly listeners = new Set<{ key: string; listener: Listener }>();
+    private readonly listeners = new Map<() => void, string>();
     /** What Auth last read or wrote, by which the store tells a stale write. */
     private readonly bases = new Map<string, string | undefined>();
     readonly withLock = storage.withLock;
@@ -36,7 +22,7 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
 
     /** Has Auth take over what is stored. */
     private follow(changed: string): void {
-      for (const { key, listener } of this.listeners) if (key === changed) listener();
+      for (const [listener, key] of this.listeners) if (key === changed) listener();
     }
 
     private async write(key: string, value?: string, isUpdate?: boolean): Promise<void> {
@@ -59,14 +45,19 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
     }
     async _get(key: string): Promise<unknown> {
       const value = await storage.get(key);
-      const appName = USER_KEY.exec(key)?.[1];
       const isFirst = !this.bases.has(key);
       this.bases.set(key, value);
+      const appName = /^firebase:authUser:[^:]*:(.*)/.exec(key)?.[1];
+      if (!appName) return JSON.parse(value ?? 'null');
+      const isHeldLater = () => import('./apps.ts').then((apps) => apps.isHeldLater(appName, this, key));
       // Asking can make the keychain prompt, so it waits until there is a user. Each SDK reads the answer after this.
-      if (appName && isFirst && (value ?? (await isHeldLater(appName, this, key))))
+      if (isFirst && (value ?? (await isHeldLater().catch(() => true))))
         this._shouldAllowMigration = await storage.remembers();
-      if (appName && (value ?? (await storage.get(key.replace('authUser', 'desktopAuthDevice')))))
-        keepDeviceOf(appName, backend);
+      // A claim may be lost or a removal owed before the app calls anything of ours.
+      if (value ?? (await storage.get(key.replace('authUser', 'desktopAuthDevice'))))
+        import('../device/keeper.ts')
+          .then((keeper) => keeper.keepDeviceOfApp(appName, backend))
+          .catch(traceFailure('starting to keep the device'));
       return JSON.parse(value ?? 'null');
     }
     /** Reads without Auth taking the value over. */
@@ -79,12 +70,7 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
       return { persisted: isSameUser(existingValue), existingValue };
     }
     _remove = (key: string) => this.write(key);
-    _addListener(key: string, listener: Listener): void {
-      this.listeners.add({ key, listener });
-    }
-    _removeListener(key: string, listener: Listener): void {
-      for (const entry of this.listeners)
-        if (entry.key === key && entry.listener === listener) this.listeners.delete(entry);
-    }
+    _addListener = (key: string, listener: () => void) => this.listeners.set(listener, key);
+    _removeListener = (_: string, listener: () => void) => this.listeners.delete(listener);
   };
 }

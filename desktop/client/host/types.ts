@@ -1,4 +1,4 @@
-import type { Routes } from '../../../protocol/backend.ts';
+import type { Backend } from '../../../protocol/backend.ts';
 import type { Code } from '../../../protocol/code.ts';
 import type { Link } from '../../../protocol/link.ts';
 import type { Outcome, Return } from '../../../protocol/return.ts';
@@ -10,11 +10,6 @@ export interface Links {
   link: string;
   /** The same for another device, where the page shows a code to type. Absent when typed codes are off. */
   phoneLink?: string;
-}
-
-export interface Backend extends Routes {
-  /** The main process's device lock, for a window whose Auth is on one of Firebase's own persistences. */
-  withLock?<T>(work: () => Promise<T>): Promise<T>;
 }
 
 /** What a web page cannot do for itself. Electron's main process and Node each implement it. */

@@ -1,0 +1,24 @@
+// Finds what an app has given to `initializeAuth`. A persistence is told only the app's name.
+import { type FirebaseApp, getApp } from 'firebase/app';
+import type { Auth } from 'firebase/auth';
+import { type Store, storeOf } from './auth.ts';
+
+type AuthProvider = { getImmediate(): Auth; getOptions(): { persistence?: new () => Store } };
+
+const providerOf = (app: FirebaseApp) =>
+  (app as unknown as { container: { getProvider(name: 'auth'): AuthProvider } }).container.getProvider('auth');
+
+const persistencesOf = (app: FirebaseApp) => [providerOf(app).getOptions().persistence ?? []].flat();
+
+/** Unlike `getAuth`, this does not bring the SDK's pop-up code into the app. */
+export const authOf = (appName: string): Auth => providerOf(getApp(appName)).getImmediate();
+
+export const otherStoresOf = (auth: Auth): Store[] =>
+  persistencesOf(auth.app).flatMap((kind) => (storeOf(auth) instanceof kind ? [] : [new kind()]));
+
+/** Whether a persistence that the app has listed after `own` holds the key. */
+export async function isHeldLater(appName: string, own: object, key: string): Promise<boolean> {
+  const listed = persistencesOf(getApp(appName));
+  const later = listed.slice(listed.findIndex((kind) => own instanceof kind) + 1 || listed.length);
+  return (await Promise.all(later.map((kind) => new kind()._get(key).catch(() => null)))).some(Boolean);
+}
