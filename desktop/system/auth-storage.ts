@@ -6,7 +6,7 @@ import { ignore } from '../../protocol/wait.ts';
 import type { AuthStorage } from '../client/host/storage.ts';
 import { createLock, writeLockOf } from './lock.ts';
 import { createQueue } from './queue.ts';
-import { createDeviceHistory, isStale, isUserKey, parseSavedUser } from './saved-user.ts';
+import { type SavedUser, createDeviceHistory, isStale, isUserKey, keysOfApp, parseSavedUser } from './saved-user.ts';
 import { watchFolder } from './watch.ts';
 
 /** Lasting storage that may be locked, missing or broken. `read` and `write` reject when it is. */
@@ -113,6 +113,13 @@ export function createAuthStorage(backend: StorageBackend): OwnedStorage {
     for (const [key, value] of unsaved()) if ((await read(key)) === value && !(await save(key, value))) return;
   }
 
+  /** Whether the saved device is left, and so its record removed, when `next` takes the place of `stored`. */
+  function leavesSavedDevice(key: string, stored: SavedUser, next: SavedUser, isUpdate = false): boolean {
+    const { deviceId } = JSON.parse(persisted.get(keysOfApp(key)[1]) ?? '{}');
+    const isSignIn = !isUpdate && next.refreshToken !== stored.refreshToken;
+    return Boolean(deviceId) && (next.deviceId ? next.deviceId !== deviceId : isSignIn);
+  }
+
   const set: AuthStorage['set'] = async (key, value, base, isUpdate) => {
     const before = await read(key);
     const [stored, next] = [parseSavedUser(before), parseSavedUser(value)];
@@ -127,9 +134,9 @@ export function createAuthStorage(backend: StorageBackend): OwnedStorage {
     if (value === undefined) {
       // Auth removes its key whenever it starts with no user. What we could not open must survive that.
       if (before !== undefined) await erase(key);
-    } else if (value !== persisted.get(key) && !(await save(key, value)) && next.uid !== stored.uid) {
-      // The next start must not find the account from before this one.
-      await erase(key);
+    } else if (value !== persisted.get(key) && !(await save(key, value))) {
+      // The next start must not find the account from before this one, nor a session whose device has gone.
+      if (next.uid !== stored.uid || leavesSavedDevice(key, stored, next, isUpdate)) await erase(key);
     }
     memory.set(key, value);
     if (value !== undefined && value === persisted.get(key)) await saveUnsaved();

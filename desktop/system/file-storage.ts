@@ -4,6 +4,7 @@ import { codeOf } from '../../protocol/errors.ts';
 import type { StorageBackend } from './auth-storage.ts';
 import { writeLockOf } from './lock.ts';
 import { replaceFile, retryWhileBusy, shrinkFile } from './replace-file.ts';
+import { isUserKey } from './saved-user.ts';
 
 /** Both calls reject when the key is not to be had. */
 export interface Cipher {
@@ -82,8 +83,10 @@ export function fileStorage(path: () => string, cipher: Cipher, blank?: Pick<Sav
       const saved: SavedSignIns = typeof found === 'string' ? { version: VERSION, entries: {}, ...blank } : found;
       if (!entry && !(key in saved.entries)) return;
       if (found === 'damaged') await retryWhileBusy(() => rename(path(), `${path()}.damaged`));
+      // The news that a device was removed must reach other processes on a full disk too.
+      const isShorter = !entry || (!isUserKey(key) && entry.length < (saved.entries[key]?.length ?? 0));
       saved.entries[key] = entry;
-      await (entry ? replaceFile : shrinkFile)(path(), JSON.stringify(saved));
+      await (isShorter ? shrinkFile : replaceFile)(path(), JSON.stringify(saved));
     },
   };
 }
