@@ -59,7 +59,14 @@ export function createAuthStorage(backend: StorageBackend): OwnedStorage {
     if (isNews) for (const watcher of watchers) watcher(key);
   }
 
+  /** Whether this is the device of a user who is only in memory. Other processes know of neither, and would clear it. */
+  function isDeviceOfUnsavedUser(key: string): boolean {
+    const [userKey, deviceKey] = keysOfApp(key);
+    return key === deviceKey && Boolean(memory.get(key) && memory.get(userKey)) && !persisted.get(userKey);
+  }
+
   async function read(key: string): Promise<string | undefined> {
+    if (isDeviceOfUnsavedUser(key)) return memory.get(key);
     try {
       const value = await backend.read(key);
       // A sign-in that was made while the backend was locked is newer than what it holds.

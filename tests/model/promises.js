@@ -28,7 +28,7 @@ export const newModel = (watching) => ({
   /** Each account that has been used, by name: `{ isLinked }`. */
   accounts: {},
   /**
-   * Who is signed in: `{ account, device?, lacksClaim?, isRemoved?, onlyIn? }`. `onlyIn` is the process that has it in
+   * Who is signed in: `{ account, device?, lacksClaim?, isRemoved?, onlyIn?, isAheadOfDisk? }`. `onlyIn` is the process that has it in
    * memory, where the disk was too full to save it.
    */
   session: null,

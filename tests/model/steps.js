@@ -144,7 +144,7 @@ export const change = step('change', (index, what, how) => ({
     const call = app.run(() => (what === 'email' ? updateEmail(user, email) : updatePassword(user, PASSWORD)));
     if (!(await works(call, offline(model)))) return;
     if (what === 'email') real.accounts[account].newEmail = email;
-    begin(model, at, { account, device, lacksClaim: true });
+    begin(model, at, { account, device, lacksClaim: true, isAheadOfDisk: model.isDiskFull });
   },
 }));
 
@@ -188,6 +188,9 @@ export const setDiskFull = step('setDiskFull', (isDiskFull) => ({
 }));
 
 export const restart = step('restart', (...indexes) => ({
+  // After an account call on a full disk, the other process would start with revoked tokens. Firebase then ends the
+  // session, which no process can tell from a sign-out.
+  check: ({ session }) => !session?.isAheadOfDisk || indexes.includes(session.onlyIn),
   async run(model, real) {
     await real.restart(indexes);
     for (const index of indexes) model.forgotten.push(...model.unsaved[index].splice(0));
@@ -195,7 +198,7 @@ export const restart = step('restart', (...indexes) => ({
     const { onlyIn } = model.session ?? {};
     if (!indexes.includes(onlyIn)) return;
     const { claims } = real.apps[onlyIn];
-    model.session = claims && { ...model.session, onlyIn: undefined };
+    model.session = claims && { ...model.session, onlyIn: undefined, isAheadOfDisk: false };
     // The user may also be back as they were saved, before they got a device.
     if (claims && !claims.desktopAuth && model.forgotten.includes(model.session.device)) delete model.session.device;
   },
