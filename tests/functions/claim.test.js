@@ -1,12 +1,30 @@
 import { randomUUID } from 'node:crypto';
 import { SignJWT, decodeJwt } from 'jose';
 import { describe, expect, test, vi } from 'vitest';
-import { account, authApi, devicesOf, newEmail, read, updateAccount, write } from '../support/backend.js';
+import { PROJECT } from '../../emulator/addresses.ts';
+import {
+  account,
+  authApi,
+  devicesOf,
+  newEmail,
+  newLink,
+  post,
+  read,
+  updateAccount,
+  withClaims,
+  write,
+} from '../support/backend.js';
 import { site } from '../support/servers.js';
-import { askForClaim, granted, outcome, signedInBy } from './granted.js';
+import { askForClaim, granted, outcome, signedInBy, spend } from './granted.js';
 
 const accountCall = ({ idToken }, changes) => authApi('accounts:update', { idToken, ...changes }, { owner: false });
 const SECOND_FACTOR = { sign_in_second_factor: 'phone', second_factor_identifier: 'work-phone' };
+
+const signedPass = async (content, alg = 'HS256') =>
+  new SignJWT(content)
+    .setProtectedHeader({ alg })
+    .setAudience('device')
+    .sign(Buffer.from(await read('desktopAuth/secret'), 'base64url'));
 
 /** A site whose hook notes each approval. */
 async function watchedSite(config) {
@@ -64,10 +82,7 @@ describe('getting the claim back', () => {
 
   test('works with a pass as version 0.2.0 signed it', async () => {
     const [{ user, claim }, { origin, approvals }] = [await granted(), await watchedSite()];
-    const pass = await new SignJWT({ uid: user.uid, claim })
-      .setProtectedHeader({ alg: 'HS256' })
-      .setAudience('device')
-      .sign(Buffer.from(await read('desktopAuth/secret'), 'base64url'));
+    const pass = await signedPass({ uid: user.uid, claim });
     expect(outcome(await askForClaim(signedInBy(user, { sign_in_provider: 'password' }), { pass }, origin))).toBe(200);
     expect(approvals()[0].token.firebase.sign_in_provider).toBe('google.com');
   });
@@ -93,6 +108,87 @@ describe('getting the claim back', () => {
     await write(`desktopAuth/devices/${user.uid}`, null);
     expect(outcome(await askForClaim(user, { pass }, origin))).toBe('device-removed');
     expect(await devicesOf(user.uid)).toEqual({});
+  });
+});
+
+describe('a pass', () => {
+  test('is refused to another uid, even one that has a device of that id', async () => {
+    const [{ user, pass }, stranger, { origin }] = [await granted(), await account(), await site()];
+    await write(`desktopAuth/devices/${stranger.uid}`, await devicesOf(user.uid));
+    expect(outcome(await askForClaim(stranger, { pass }, origin))).toBe('device-removed');
+  });
+
+  test('is refused to the same uid in another tenant', async () => {
+    const [{ user, pass }, { origin }] = [await granted(), await site()];
+    const { tenantId } = await authApi(`projects/${PROJECT}/tenants`, { allowPasswordSignup: true }, { version: 'v2' });
+    const login = { email: newEmail(), password: 'correct horse', tenantId };
+    await authApi(`projects/${PROJECT}/tenants/${tenantId}/accounts`, { ...login, localId: user.uid });
+    const twin = await authApi('accounts:signInWithPassword', login, { owner: false });
+    expect([twin.localId, outcome(await askForClaim(twin, { pass }, origin))]).toEqual([user.uid, 'device-removed']);
+  });
+
+  test('is refused if it was made for linking, or with another algorithm', async () => {
+    const [{ user, claim }, { id, key }, { origin }] = [await granted(), await newLink(), await site()];
+    const forLink = await post({ v: 1, id, key }, { path: 'prepare', token: user.idToken, origin });
+    for (const pass of [forLink.pass, await signedPass({ uid: user.uid, claim }, 'HS512')])
+      expect(outcome(await askForClaim(user, { pass }, origin))).toBe('device-removed');
+  });
+
+  test('works 30 times a minute', async () => {
+    const [{ user, pass, id }, { origin }] = [await granted(), await site()];
+    await spend(`device-${id}`, 29);
+    const ask = async () => outcome(await askForClaim(user, { pass }, origin));
+    expect([await ask(), await ask()]).toEqual([200, 'too-many-approvals']);
+  });
+
+  test('excuses a token nothing but a sign-in time from before the account call that issued it', async () => {
+    const [{ user, pass }, { origin }] = [await granted(), await site()];
+    const { iat } = decodeJwt(user.idToken);
+    await updateAccount(user.uid, { validSince: String(iat - 10) });
+    const ask = async (claims, body = { pass }) =>
+      outcome(
+        await askForClaim({ idToken: withClaims(user.idToken, { auth_time: iat - 20, ...claims }) }, body, origin),
+      );
+    expect(await ask({})).toBe(200);
+    expect(await ask({}, { id: randomUUID() })).toBe('token-revoked');
+    expect(await ask({ iat: iat - 20 })).toBe('token-revoked');
+    expect(await ask({ aud: 'another-project' })).toBe('invalid-token');
+    await updateAccount(user.uid, { disableUser: true });
+    expect(await ask({})).toBe('user-disabled');
+  });
+
+  test('is given for a token only where the app has kept none, and the device is live', async () => {
+    const [keeping, old, { origin }] = [await granted(), await granted({ keeps: 'yes' }), await site()];
+    expect((await askForClaim(keeping, {}, origin)).text).toBe('{}');
+    expect((await askForClaim(old, {}, origin)).pass).toEqual(expect.any(String));
+    await write(`desktopAuth/devices/${old.user.uid}`, null);
+    expect(outcome(await askForClaim(old, {}, origin))).toBe('device-removed');
+  });
+});
+
+describe('a first device after linking', () => {
+  test('is shown to hooks as a link, and counts as an approval', async () => {
+    const [user, { origin, approvals }] = [await account(), await watchedSite({ approvalsPerMinute: 1 })];
+    const ask = async () => outcome(await askForClaim(user, { id: randomUUID() }, origin));
+    expect([await ask(), await ask()]).toEqual([200, 'too-many-approvals']);
+    expect(approvals()).toMatchObject([{ kind: 'link', token: { uid: user.uid } }]);
+  });
+
+  test.each([
+    ['no id', 'invalid-id', { body: { id: undefined } }],
+    ['a malformed id', 'invalid-id', { body: { id: '../x' } }],
+    ['a pass that is not text, and no id', 'invalid-id', { body: { id: undefined, pass: 7 } }],
+    ['a custom token that has lost the claim', 'custom-provider', { firebase: { sign_in_provider: 'custom' } }],
+    ['a guest', 'anonymous-user', { firebase: { sign_in_provider: 'anonymous' } }],
+    ['a provider that is not listed', 'provider-not-allowed', { config: { providers: ['github.com'] } }],
+    ['an old sign-in', 'stale-sign-in', { claims: { auth_time: Math.floor(Date.now() / 1000) - 660 } }],
+    ['another domain', 'domain-not-allowed', { config: { allowedDomains: ['acme.example'] } }],
+    ['no second factor', 'second-factor-required', { config: { requireSecondFactor: true } }],
+  ])('is refused for %s, with %s', async (_, name, { body, firebase, claims, config }) => {
+    const [user, { origin }] = [await account(), await site({ config })];
+    await updateAccount(user.uid, { validSince: '1' });
+    const answer = await askForClaim(signedInBy(user, firebase, claims), { id: randomUUID(), ...body }, origin);
+    expect([outcome(answer), await devicesOf(user.uid)]).toEqual([name, {}]);
   });
 });
 

@@ -1,7 +1,8 @@
 // A device as the function sees it, with none of the product's client code.
 import { decodeJwt } from 'jose';
+import { onTestFinished } from 'vitest';
 import { unseal } from '../../protocol/envelope.ts';
-import { account, approve, authApi, newLink, nodeOf, post, withClaims } from '../support/backend.js';
+import { account, approve, authApi, newLink, nodeOf, post, withClaims, write } from '../support/backend.js';
 
 export const outcome = ({ status, error }) => error?.code.replace('desktop-auth/', '') ?? status;
 
@@ -25,3 +26,10 @@ export const signedInBy = (user, firebase, claims) => ({
 
 export const askForClaim = ({ idToken }, body, origin) =>
   post({ v: 1, ...body }, { path: 'device', token: idToken, origin });
+
+/** Makes a rate limit's counter say that `count` requests have just been made. */
+export async function spend(counter, count) {
+  const path = `desktopAuth/limits/${counter}`;
+  onTestFinished(() => write(path, null));
+  await write(path, { secret: 'secret', times: Array(count).fill(Date.now()), expiresAt: Date.now() });
+}

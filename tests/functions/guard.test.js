@@ -40,3 +40,8 @@ test('with a config a device passes, a guest does not, and a bad config is refus
     '"allowedDomain" is not a setting',
   );
 });
+
+test('a provider’s token that names a removed device is no web sign-in', async () => {
+  const idToken = withClaims((await account()).idToken, { desktopAuth: { deviceId: 'removed' } });
+  expect(await outcome(idToken)).toBe('device-removed');
+});

@@ -1,10 +1,15 @@
 // What the function offers for local use, and when.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { initializeApp } from 'firebase-admin/app';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { HOSTING_URL, PROJECT } from '../../emulator/addresses.ts';
+import { databaseUrl } from '../../functions/admin.ts';
 import { createDesktopAuth, signOutEverywhere, verifySignIn } from '../../functions/index.ts';
 import { account, newLink, post } from '../support/backend.js';
-import { serveFunction } from '../support/servers.js';
+import { freePort, serveFunction } from '../support/servers.js';
+import { tempDir } from '../support/temp.js';
 
 // With no app, the Admin SDK of this file cannot reach anything.
 vi.mock('firebase-admin/app', () => ({ getApps: () => [], initializeApp: vi.fn(() => expect.unreachable()) }));
@@ -47,3 +52,52 @@ test('the Auth emulator’s admin calls are not passed on', async () => {
   expect((await post({}, { token: 'owner', path: query })).status).toBeGreaterThanOrEqual(400);
   expect((await get(`local/auth/emulator/v1/projects/${PROJECT}/oobCodes`)).status).toBe(404);
 });
+
+test('only GET and POST below local/auth are passed on', async () => {
+  const call = 'identitytoolkit.googleapis.com/v1/accounts:signUp';
+  const answers = [
+    await post({}, { path: `local/auth/${call}`, method: 'PUT' }),
+    await post({}, { path: `local/else/${call}` }),
+  ];
+  expect(answers.map(({ error }) => error?.code)).toEqual(Array(2).fill('desktop-auth/not-found'));
+});
+
+async function emulatedError() {
+  vi.stubEnv('FUNCTIONS_EMULATOR', 'true');
+  return (await get('local', (await serveFunction(createDesktopAuth())).origin)).error;
+}
+
+test.each(['Auth', 'Database'])('the local route says so when the %s emulator has stopped', async (name) => {
+  const host = `127.0.0.1:${await freePort()}`;
+  vi.stubEnv('DESKTOP_AUTH_DEV', '1');
+  vi.stubEnv(`FIREBASE_${name.toUpperCase()}_EMULATOR_HOST`, host);
+  expect(await emulatedError()).toMatchObject({
+    code: 'desktop-auth/emulator-missing',
+    detail: `${name} does not answer at ${host}.`,
+  });
+});
+
+test('the local route passes on what the installed package says of a stale copy', async () => {
+  const dir = tempDir();
+  const cli = join(dir, 'node_modules/firebase-desktop-auth/dist/cli');
+  mkdirSync(cli, { recursive: true });
+  writeFileSync(join(cli, 'stale.js'), "exports.findStaleCopy = () => 'See site.';");
+  const cwd = vi.spyOn(process, 'cwd').mockReturnValue(dir);
+  onTestFinished(() => cwd.mockRestore());
+  expect(await emulatedError()).toMatchObject({ code: 'desktop-auth/stale-copy', detail: 'See site.' });
+});
+
+test('a deployed function that knows no database says how to give it one', () => {
+  onTestFinished(() => initializeApp.mockReset());
+  initializeApp.mockReturnValue({ options: {} });
+  expect(databaseUrl).toThrow('give initializeApp a databaseURL');
+});
+
+test.each(['delete process.versions.node', "process.versions.electron = '45.0.0'"])(
+  'the function does not load after %s',
+  (change) => {
+    const file = new URL('../../functions/only-server.ts', import.meta.url);
+    const { stderr } = spawnSync(process.execPath, ['-e', `${change}; import('${file}')`], { encoding: 'utf8' });
+    expect(stderr).toContain('firebase-desktop-auth/functions is for a server');
+  },
+);

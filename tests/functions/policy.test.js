@@ -99,6 +99,7 @@ describe('the hook before approval', () => {
     ['our claim', () => ({ claims: { desktopAuth: {} } }), '"desktopAuth" is reserved'],
     ['oversized claims', () => ({ claims: { a: 'é'.repeat(450) } }), 'the limit is 1,000'],
     ['claims in a list', () => ({ claims: ['a'] }), 'must be an object'],
+    ['claims as text', () => ({ claims: 'a' }), 'must be an object'],
     ['false', () => false, 'must return nothing'],
     ['a misspelt refusal', () => ({ refused: 'No' }), 'must return nothing'],
     ['an exception', () => JSON.parse('{'), 'SyntaxError'],
@@ -106,6 +107,11 @@ describe('the hook before approval', () => {
     const [log, user] = [captureLog(), await account()];
     expect(outcome(await attempt(user, { hooks: { beforeApprove } }))).toEqual([500, 'hook-failed']);
     expect([log.entries()[0].cause, await devicesOf(user.uid)]).toEqual([expect.stringContaining(reason), {}]);
+  });
+
+  test.each(['', null, true])('refuses with no message when `refuse` is %j', async (refuse) => {
+    const answer = await attempt(await account(), { hooks: { beforeApprove: () => ({ refuse }) } });
+    expect([...outcome(answer), answer.error.detail || undefined]).toEqual([403, 'refused', undefined]);
   });
 
   test('is refused at once when its name is misspelt', () => {

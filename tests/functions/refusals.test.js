@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { PROJECT } from '../../emulator/addresses.ts';
+import { readDeviceRequest } from '../../functions/request.ts';
 import { account, authApi, newLink, post, read, stackLog, updateAccount, withClaims } from '../support/backend.js';
 import { desktop } from '../support/client.js';
 
@@ -44,6 +45,8 @@ test.each([
     'anonymous-user',
     async () => ({ token: (await authApi('accounts:signUp', {}, { owner: false })).idToken }),
   ],
+  ['a token that names no provider', 401, 'invalid-token', claiming({ firebase: {} })],
+  ['a provider’s token that has our claim', 403, 'custom-provider', claiming({ desktopAuth: { deviceId: 'a' } })],
   ['a signed-in desktop', 403, 'custom-provider', async () => ({ token: (await desktop()).idToken })],
   [
     'a provider that is not listed',
@@ -64,6 +67,7 @@ test.each([
   ['an empty body', 400, 'invalid-json', () => ({ body: '' })],
   ['JSON that is no object', 400, 'invalid-json', () => ({ body: '[]' })],
   ['a body over 4 KB', 413, 'body-too-large', sending({ device: 'x'.repeat(4096) })],
+  ['no id', 400, 'invalid-id', sending({ id: undefined })],
   ['the id ../x', 400, 'invalid-id', sending({ id: '../x' })],
   ['an id in a list', 400, 'invalid-id', (_, body) => ({ body: { ...body, id: [body.id] } })],
   ['a key that is not on the curve', 400, 'invalid-key', sending({ key: offCurve })],
@@ -89,4 +93,20 @@ test('broken JSON gets the runtime’s own 400, with nothing written and no secr
   const { status } = await post(`{"v":1,"id":"${id}","key":"${key}",}`, { token: idToken });
   expect([status, await read('')]).toEqual([400, before]);
   for (const secret of [id, key, idToken]) expect(stackLog()).not.toContain(secret);
+});
+
+test.each(['7', 'null'])('the body %s is refused too where a lenient parser has let it through', (text) => {
+  const request = {
+    headers: { 'content-type': 'application/json' },
+    rawBody: Buffer.from(text),
+    body: JSON.parse(text),
+  };
+  expect(() => readDeviceRequest(request)).toThrow(expect.objectContaining({ code: 'desktop-auth/invalid-json' }));
+});
+
+test('a provider’s result may take a body over 4 KB', async () => {
+  const [{ id, key }, { idToken }] = [await newLink(), await account()];
+  expect((await post({ v: 1, id, key, result: { rawUserInfo: 'x'.repeat(5000) } }, { token: idToken })).status).toBe(
+    200,
+  );
 });
