@@ -60,19 +60,19 @@ export function createAuthStorage(backend: StorageBackend): OwnedStorage {
   }
 
   /** Whether this is the device of a user who is only in memory. Other processes know of neither, and would clear it. */
-  function isDeviceOfUnsavedUser(key: string): boolean {
+  async function isDeviceOfUnsavedUser(key: string): Promise<boolean> {
     const [userKey, deviceKey] = keysOfApp(key);
-    return key === deviceKey && Boolean(memory.get(key) && memory.get(userKey)) && !persisted.get(userKey);
+    const isUnsaved = memory.get(key) && memory.get(userKey) && !persisted.get(userKey);
+    return key === deviceKey && Boolean(isUnsaved) && !(await backend.read(userKey));
   }
 
   async function read(key: string): Promise<string | undefined> {
-    if (isDeviceOfUnsavedUser(key)) return memory.get(key);
     try {
       const value = await backend.read(key);
       // A sign-in that was made while the backend was locked is newer than what it holds.
       const isNewer = persisted.has(key) ? value !== persisted.get(key) : memory.get(key) === undefined;
       persisted.set(key, value);
-      if (isNewer) changeAndReport(key, value);
+      if (isNewer && !(await isDeviceOfUnsavedUser(key))) changeAndReport(key, value);
     } catch (error) {
       traceFailure('reading the saved sign-in')(error);
       if (!memory.has(key)) memory.set(key, undefined);

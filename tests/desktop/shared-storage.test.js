@@ -46,16 +46,15 @@ describe.each([
     const { auth: a, user } = await signedIn({ auth: await openAuth(persistenceAt(file)) });
     return { file, user, a, b: await openAuth(persistenceAt(file)) };
   }
-  async function refresh(auth) {
+  async function refresh(user) {
     // The emulator gives the same token twice within a second, and the SDK saves only a new one.
-    auth.currentUser.accessToken = 'old';
-    await auth.currentUser.getIdToken(true);
+    user.accessToken = 'old';
+    await user.getIdToken(true);
   }
 
   test('a refresh does not undo a sign-out, and a new sign-in is saved', async () => {
     const { file, user, a, b } = await twoProcesses();
-    await signOut(b);
-    await refresh(a);
+    await Promise.all([signOut(b), refresh(a.currentUser)]);
     await expect.poll(() => a.currentUser).toBeNull();
     await expect.poll(() => uidsIn(file)).toEqual([]);
     await signedIn({ auth: a, user });
@@ -65,7 +64,7 @@ describe.each([
   test('a refresh does not overwrite another account, but follows it', async () => {
     const { file, a, b } = await twoProcesses();
     const { uid } = (await signedIn({ auth: b })).user;
-    await refresh(a);
+    await refresh(a.currentUser);
     await expect.poll(() => a.currentUser.uid).toBe(uid);
     expect(uidsIn(file)).toEqual([uid, uid]);
   });
@@ -88,7 +87,7 @@ describe.each([
   test('a refresh does not overwrite a newer sign-in of the same user', async () => {
     const { file, user, a, b } = await twoProcesses();
     await signedIn({ auth: b, user });
-    await refresh(a);
+    await refresh(a.currentUser);
     await expect.poll(() => claimOf(a)).toEqual(await claimOf(b));
     await settleDevice(a);
     expect(readFileSync(file, 'utf8')).toContain(b.currentUser.refreshToken);

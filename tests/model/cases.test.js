@@ -60,6 +60,21 @@ test.each([
     setDiskFull(true),
     signInByPassword(0),
   ],
+  [
+    'a device that could not be saved hears of its removal',
+    asA,
+    setDiskFull(true),
+    reauthenticate(0, 'approved'),
+    removeFromElsewhere(),
+  ],
+  [
+    'it is saved with its user once the disk has room',
+    asA,
+    setDiskFull(true),
+    reauthenticate(1, 'approved'),
+    setDiskFull(false),
+    change(1, 'email', 'approved'),
+  ],
   ['each watching process hears of a removal', asA, removeFromElsewhere()],
   ['each hears of it on a full disk too', asA, setDiskFull(true), removeFromElsewhere()],
 ])('%s', async (_, ...steps) => {
