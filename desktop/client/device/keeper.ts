@@ -1,6 +1,6 @@
 // Keeps one device for one installation, by running the loop whenever the session changes. It starts with any call of
 // ours, or when our persistence finds a user or a device.
-import { type Auth, onIdTokenChanged } from 'firebase/auth';
+import { type Auth, type User, onIdTokenChanged } from 'firebase/auth';
 import type { Backend } from '../../../protocol/backend.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import { type AuthContext, contextOf } from '../context.ts';
@@ -12,6 +12,13 @@ import { type Keeper, settle, settleBriefly, withLock } from './loop.ts';
 import { removeOtherRecords } from './records.ts';
 import { moveSaved, updateSaved, withDevices } from './saved.ts';
 
+/** Notes a session's device, and gives its id. The session may end before the loop has had the lock. */
+function noteDevice(keeper: Keeper, user: User): string | undefined {
+  const deviceId = claimsOf(user).desktopAuth?.deviceId;
+  if (deviceId) keeper.own ??= { uid: user.uid, deviceId };
+  return deviceId;
+}
+
 /** Auth's events come too late for these calls, or not at all. */
 function wrapCalls(keeper: Keeper): void {
   const { context } = keeper;
@@ -19,10 +26,8 @@ function wrapCalls(keeper: Keeper): void {
 
   auth.signOut = async () => {
     const user = auth.currentUser;
-    // The loop may not have seen this session yet.
-    const claim = user && claimsOf(user).desktopAuth;
-    if (claim) keeper.sessions.set(claim.deviceId, user);
-    if (claim) keeper.own ??= { uid: user.uid, deviceId: claim.deviceId };
+    const deviceId = user && noteDevice(keeper, user);
+    if (deviceId) keeper.sessions.set(deviceId, user);
     // deleteUser drops the refresh token, and then signs out.
     if (user && !user.refreshToken) {
       const session = keeper.sessions.get(keeper.own?.deviceId ?? '') ?? user;
@@ -68,7 +73,10 @@ export function keeperOf(context: AuthContext): Keeper {
     for (const from of otherStoresOf(auth)) await moveSaved(auth, from).catch(traceFailure('moving the saved device'));
   });
   onIdTokenChanged(auth, (user) => {
-    if (user) ignoreLateRefreshes(user);
+    if (user) {
+      ignoreLateRefreshes(user);
+      noteDevice(keeper, user);
+    }
     void settle(keeper);
   });
   globalThis.addEventListener?.('online', () => settle(keeper));
