@@ -69,13 +69,14 @@ const userOf = ({ uid, firebase }: SignInToken) =>
     .getUser(uid)
     .catch((cause: unknown) => Promise.reject(new DesktopAuthError('unavailable', { cause })));
 
-/** For a user who has just linked a provider, and had no device. It is an approval that needs no envelope. */
+/** Approves, with no envelope, a user who has no device: one who has just linked a provider, or signed in in the app. */
 async function addFirst(request: DeviceRequest, token: SignInToken, config: Config, hooks: Hooks, key: Uint8Array) {
   if (!request.id) throw new DesktopAuthError('invalid-id');
   checkCaller(token, config);
   const { owner, deviceId } = await countApproval(token.uid, { id: request.id }, config.approvalsPerMinute);
   checkAccount(token, config);
-  const approval: Approval = { kind: 'link', token, device: { id: deviceId, name: request.device } };
+  const kind = request.register ? 'register' : 'link';
+  const approval: Approval = { kind, token, device: { id: deviceId, name: request.device } };
   const granted = await grant(approval, await approvedFrom(token, deviceId, true), hooks, key);
   await capDevices(token.uid, await addDevice(approval, owner), config.maxDevices);
   return { ...granted, deviceId, warning: await runAfterApprove(hooks, approval) };

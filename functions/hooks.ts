@@ -5,8 +5,11 @@ import { plainText } from '../protocol/text.ts';
 import { ignore, within } from '../protocol/wait.ts';
 
 export interface Approval {
-  /** `restore` is a device that gets its claim back after an account call. A reauthentication is a `sign-in`. */
-  kind: 'sign-in' | 'link' | 'restore';
+  /**
+   * `register` is a call of `registerDevice`. `restore` is a device that gets its claim back after an account call.
+   * A reauthentication is a `sign-in`.
+   */
+  kind: 'sign-in' | 'link' | 'register' | 'restore';
   /** The verified ID token. For `restore`, its `auth_time` and the sign-in that `firebase` describes are those approved. */
   token: DecodedIdToken;
   /** The name is the desktop's own word. */

@@ -5,6 +5,7 @@ import { DesktopAuthError } from '../protocol/errors.ts';
 import type { AttemptRequest } from './request.ts';
 
 const MAX_SIGN_IN_AGE_S = 10 * 60;
+const NO_PASSWORD = 'A password needs "password" in the config’s "providers", and never signs in on the page.';
 
 /** Written so that a missing time is not recent. */
 const isRecent = (token: DecodedIdToken): boolean => Date.now() / 1000 - token.auth_time <= MAX_SIGN_IN_AGE_S;
@@ -12,9 +13,11 @@ const isRecent = (token: DecodedIdToken): boolean => Date.now() / 1000 - token.a
 export function checkProvider(token: DecodedIdToken, config: Config): void {
   const provider = token.firebase.sign_in_provider;
   if (provider === 'anonymous') throw new DesktopAuthError('anonymous-user');
+  if (provider === 'password' && config.providers.includes(provider)) return;
   // A token does not tell an email link from a password, except that only the link is sure to verify the address.
   const listedAs = provider === 'password' && token.email_verified === true ? 'emailLink' : provider;
-  if (!config.providers.includes(listedAs)) throw new DesktopAuthError('provider-not-allowed');
+  if (config.providers.includes(listedAs)) return;
+  throw new DesktopAuthError('provider-not-allowed', { detail: provider === 'password' ? NO_PASSWORD : undefined });
 }
 
 /** Refuses a valid token that may not approve. */

@@ -14,6 +14,8 @@ export interface DeviceRequest {
   id?: string;
   device: string;
   pass?: string;
+  /** The app has called `registerDevice`, and has not linked a provider. */
+  register: boolean;
 }
 
 /** The body of the routes that the page calls. */
@@ -30,7 +32,8 @@ export interface AttemptRequest extends DeviceRequest {
 function readJson(request: Request): Record<string, unknown> {
   const type = request.headers['content-type'] ?? '';
   if (!/^application\/json\s*(;|$)/i.test(type)) throw new DesktopAuthError('unsupported-media-type');
-  const bytes = request.rawBody?.length;
+  // Cloud Functions keeps the bytes. Another server's `express.json()` gives only what it has parsed.
+  const bytes = request.rawBody?.length ?? Buffer.byteLength(JSON.stringify(request.body) ?? '');
   if (bytes > MAX_BODY_WITH_RESULT_BYTES) throw new DesktopAuthError('body-too-large');
   // The runtime has parsed it, and has answered a broken one with a 400 of its own.
   const body: unknown = bytes ? request.body : undefined;
@@ -42,10 +45,10 @@ function readJson(request: Request): Record<string, unknown> {
 
 const optionalText = (value: unknown) => (typeof value === 'string' ? value : undefined);
 
-function toDeviceRequest({ id, device = '', pass }: Record<string, unknown>): DeviceRequest {
+function toDeviceRequest({ id, device = '', pass, register }: Record<string, unknown>): DeviceRequest {
   if (id !== undefined && !isId(id)) throw new DesktopAuthError('invalid-id');
   if (typeof device !== 'string') throw new DesktopAuthError('invalid-device');
-  return { id, device: deviceName(device) || 'Unnamed device', pass: optionalText(pass) };
+  return { id, device: deviceName(device) || 'Unnamed device', pass: optionalText(pass), register: register === true };
 }
 
 export const readDeviceRequest = (request: Request): DeviceRequest => toDeviceRequest(readJson(request));

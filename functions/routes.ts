@@ -1,5 +1,5 @@
 import type { Request } from 'firebase-functions/https';
-import type { Config } from '../protocol/config.ts';
+import { type Config, withoutPassword } from '../protocol/config.ts';
 import { DesktopAuthError } from '../protocol/errors.ts';
 import {
   APPROVE_PATH,
@@ -65,7 +65,7 @@ export const routesFor = (config: Config, hooks: Hooks): Record<string, Route> =
       const { code, ...outcome } = await approve(
         await attemptOf(request, facts),
         await callerOf(request, facts),
-        config,
+        withoutPassword(config),
         hooks,
       );
       Object.assign(facts, outcome);
@@ -77,15 +77,16 @@ export const routesFor = (config: Config, hooks: Hooks): Record<string, Route> =
     action: 'prepare',
     async answer(request, facts) {
       const onDeleted = () => Object.assign(facts, { deletedAccount: true });
-      return {
-        pass: await prepare(await attemptOf(request, facts), await callerOf(request, facts), config, onDeleted),
-      };
+      const [body, token] = [await attemptOf(request, facts), await callerOf(request, facts)];
+      return { pass: await prepare(body, token, withoutPassword(config), onDeleted) };
     },
   },
   [LINK_PATH]: {
     method: 'POST',
     action: 'link',
-    answer: async (request, facts) => ({ code: await sealIdentity(await attemptOf(request, facts), config) }),
+    answer: async (request, facts) => ({
+      code: await sealIdentity(await attemptOf(request, facts), withoutPassword(config)),
+    }),
   },
   [DEVICE_PATH]: {
     method: 'POST',

@@ -75,6 +75,7 @@ const NAMES: Record<string, ErrorName> = {
   'user-token-expired': 'token-revoked',
   'invalid-user-token': 'token-revoked',
   'user-mismatch': 'user-mismatch',
+  'provider-already-linked': 'provider-already-linked',
   // Sign-up is turned off, or the app's own beforeAuthStateChanged has thrown.
   'admin-restricted-operation': 'refused',
   'login-blocked': 'refused',

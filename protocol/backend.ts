@@ -16,11 +16,18 @@ import {
 
 const REQUEST_MS = 30_000;
 
+/** For a session without the claim: the pass of its device, or the id of the link or registration that gives it one. */
+export interface Proof {
+  pass?: string;
+  id?: string;
+  register?: boolean;
+}
+
 export interface Backend {
   localSuite(): Promise<LocalSuite>;
   pageConfig(): Promise<PageConfig>;
-  /** With the claim, gives its pass. Without, gives a custom token: for the device of `pass`, or a new one for attempt `id`. */
-  claimDevice(idToken: string, proof: { pass?: string; id?: string }): Promise<Grant>;
+  /** With the claim, gives its pass. Without, gives a custom token. */
+  claimDevice(idToken: string, proof: Proof): Promise<Grant>;
   signOutEverywhere(idToken: string): Promise<void>;
   /** Removes the device of this pass. It needs no session, so it works after a sign-out. */
   removeDevice(pass: string): Promise<void>;

@@ -14,8 +14,8 @@ const count = (max: number) => {
   return v.pipe(v.number(expected), v.integer(expected), v.minValue(1, expected), v.maxValue(max, expected));
 };
 const provider = text(
-  /^((google|github|microsoft|apple|facebook|twitter|yahoo)\.com|(oidc|saml)\.[\w.-]{1,64}|emailLink|phone)$/,
-  'google.com, github.com, microsoft.com, apple.com, facebook.com, twitter.com, yahoo.com, oidc.<id>, saml.<id>, emailLink or phone',
+  /^((google|github|microsoft|apple|facebook|twitter|yahoo)\.com|(oidc|saml)\.[\w.-]{1,64}|emailLink|phone|password)$/,
+  'google.com, github.com, microsoft.com, apple.com, facebook.com, twitter.com, yahoo.com, oidc.<id>, saml.<id>, emailLink, phone or password',
 );
 const providerOptions = v.strictObject(
   {
@@ -86,7 +86,7 @@ export const configSchema = v.strictObject({
   providers: v.optional(
     setting(
       v.pipe(list(provider), v.minLength(1, 'at least one provider')),
-      'The ways to sign in that the page offers and the function accepts.',
+      'The ways to sign in that the page offers and the function accepts. The page never offers password, which allows registerDevice.',
     ),
     ['google.com'],
   ),
@@ -156,8 +156,15 @@ export interface PageConfig extends Pick<Config, (typeof PUBLISHED)[number]> {
   revision?: number;
 }
 
+/** The config as the page and its routes follow it. A password is typed in the app, and never on the page. */
+export const withoutPassword = (config: Config): Config => ({
+  ...config,
+  providers: config.providers.filter((id) => id !== 'password'),
+});
+
 export function toPageConfig(config: Config): PageConfig {
-  return { revision: 3, ...Object.fromEntries(PUBLISHED.map((name) => [name, config[name]])) } as PageConfig;
+  const offered = withoutPassword(config);
+  return { revision: 3, ...Object.fromEntries(PUBLISHED.map((name) => [name, offered[name]])) } as PageConfig;
 }
 
 /** The contents of `desktop-auth.config.json`. Checked when it is used, so the result of a JSON import fits. */

@@ -52,7 +52,7 @@ export const ERRORS = {
   'emulator-missing': ['Sign-in needs an emulator that is not running.', 'Start the emulators with it.', 503],
   'stale-copy': [
     'The project’s copy of the sign-in page or function does not match the installed package and config.',
-    'Run: npx firebase-desktop-auth sync',
+    'Run: npx --no firebase-desktop-auth sync',
     503,
   ],
 
@@ -113,6 +113,8 @@ export const ERRORS = {
   'invalid-argument': ['An argument is not valid.', 'Correct the value named.'],
   'scope-not-allowed': ['The deployed config does not list a scope.', 'Add it, and deploy.'],
   'backend-outdated': ['The deployed backend is too old for this.', 'Run init with this package, and deploy.'],
+  'version-not-supported': ['A package is too old for this one.', 'Update the package named.'],
+  'popup-not-supported': ['This version of firebase has changed its popup calls.', 'Use signInWithBrowser.'],
   'wrong-process': ['This entry point does not run in this process.', 'Move the import.'],
   'not-installed': [
     'This window cannot reach the main process.',
@@ -121,7 +123,7 @@ export const ERRORS = {
   'blocked-by-csp': ['The window’s Content Security Policy blocks sign-in.', 'Add those sources to the policy.'],
   'not-an-emulator': [
     'The testing helper works on the emulators only.',
-    'Run npx firebase-desktop-auth dev, and point the app at it.',
+    'Run npx --no firebase-desktop-auth dev, and point the app at it.',
   ],
   'untrusted-sender': [
     'The main process answers only top frames of the app’s own origins.',
@@ -172,7 +174,7 @@ export function statusOf(error: DesktopAuthError): number {
 
 /** The errors that only the app's developer or admin can mend. */
 const SET_UP =
-  /\/(misconfigured|emulator-missing|stale-copy|signing-denied|hook-failed|database-denied|invalid-(config|argument)|scope-not-allowed|backend-outdated|wrong-process|not-installed|blocked-by-csp|untrusted-sender)$/;
+  /\/(misconfigured|emulator-missing|stale-copy|signing-denied|hook-failed|database-denied|invalid-(config|argument)|scope-not-allowed|backend-outdated|(version|popup)-not-supported|wrong-process|not-installed|blocked-by-csp|untrusted-sender)$/;
 
 /** A provider is a matter of set-up where the app asked for it, and the detail then says so. */
 export const isSetUpError = ({ code, detail }: DesktopAuthError): boolean =>

@@ -20,6 +20,10 @@ export interface Link {
   op?: Operation;
   /** The provider's scopes that the app wants an access token for, with spaces between them. */
   scopes?: string;
+  /** The app wants the provider's credential even without scopes, as a popup call gives it. */
+  credential?: boolean;
+  /** OAuth's `prompt`. */
+  prompt?: string;
   /** To reauthenticate: the `accountHash` of the user who must sign in. */
   account?: string;
   /** The device that this sign-in takes the place of, which is then not counted against `maxDevices`. */
@@ -34,8 +38,18 @@ export interface Link {
 
 /** Windows refuses to open longer URLs. */
 const MAX_LENGTH = 1999;
-const FLAGS = ['scheme', 'keeps', 'trace'] as const;
-const TEXT_FIELDS = ['device', 'provider', 'tenant', 'hint', 'lang', 'scopes', 'account', 'replaces'] as const;
+const FLAGS = ['scheme', 'keeps', 'trace', 'credential'] as const;
+const TEXT_FIELDS = [
+  'device',
+  'provider',
+  'tenant',
+  'hint',
+  'lang',
+  'scopes',
+  'prompt',
+  'account',
+  'replaces',
+] as const;
 
 export const isId = (id: unknown): id is string =>
   typeof id === 'string' && /^[\da-f]{8}-[\da-f]{4}-4[\da-f]{3}-[89ab][\da-f]{3}-[\da-f]{12}$/.test(id);

@@ -4,13 +4,19 @@ import type { Link } from './link.ts';
 import { plainText } from './text.ts';
 
 /** Whether a provider gives a credential that can be used again, to link an account or to call its APIs. */
-const isFederated = (provider: string) => provider.includes('.');
+export const isFederated = (provider: string): boolean => provider.includes('.');
 
 export const scopesOf = ({ scopes }: Pick<Link, 'scopes'>): string[] => scopes?.split(' ').filter(Boolean) ?? [];
 
+/** These give only what any sign-in does, the name and the address, so the config need not list them. */
+export const isBasicScope = (scope: string): boolean =>
+  /^(openid|name|public_profile|user:email|(https:\/\/www\.googleapis\.com\/auth\/userinfo\.)?(profile|email))$/.test(
+    scope,
+  );
+
 /** The provider's own tokens go only to an app that needs them. */
-export const needsCredential = ({ op, scopes }: Pick<Link, 'op' | 'scopes'>): boolean =>
-  op === 'link' || Boolean(scopes);
+export const needsCredential = ({ op, scopes, credential }: Pick<Link, 'op' | 'scopes' | 'credential'>): boolean =>
+  op === 'link' || Boolean(scopes ?? credential);
 
 /** The config's providers that can do what a link asks for. Throws where there is none. */
 export function providersFor(link: Pick<Link, 'provider' | 'op' | 'scopes'>, config: PageConfig): string[] {
@@ -21,8 +27,9 @@ export function providersFor(link: Pick<Link, 'provider' | 'op' | 'scopes'>, con
     const detail = `"providers" in the config lacks what the app asks for. It has ${config.providers.join(', ')}.`;
     throw new DesktopAuthError('provider-not-allowed', { detail });
   }
-  const unlisted = (id: string) =>
-    scopesOf(link).filter((scope) => !config.providerOptions?.[id]?.scopes?.includes(scope));
+  // An older page would refuse them.
+  const wanted = scopesOf(link).filter((scope) => !isBasicScope(scope) || Number(config.revision) < 3);
+  const unlisted = (id: string) => wanted.filter((scope) => !config.providerOptions?.[id]?.scopes?.includes(scope));
   const able = providers.filter((id) => !unlisted(id).length);
   if (able.length) return able;
   const [nearest = ''] = providers.sort((a, b) => unlisted(a).length - unlisted(b).length);

@@ -1,4 +1,4 @@
-const PROFILE = ['providerId', 'rawUserInfo', 'screenName'] as const;
+const PROFILE = ['providerId', 'rawUserInfo', 'screenName', 'email'] as const;
 const CREDENTIAL = ['oauthAccessToken', 'oauthIdToken', 'oauthTokenSecret', 'pendingToken', 'nonce'] as const;
 
 /** What the page learns from the provider, in the fields of Firebase's `accounts:signInWithIdp`. */

@@ -63,6 +63,8 @@ export function providerFor(id: string, { auth, link, config, isSwitching }: Att
     ...choose,
     ...(auth.languageCode && language?.(auth.languageCode)),
     ...parameters,
+    // Never `none`, with which a forwarded link would pass the provider unseen.
+    ...(/^((consent|select_account|login) ?)+$/.test(link.prompt ?? '') && { prompt: link.prompt }),
     ...(hint && link.hint && { [hint]: link.hint }),
     ...((link.op === 'reauthenticate' || (isSwitching && !choose)) && askAgain),
   });

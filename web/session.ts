@@ -17,6 +17,8 @@ export interface Identity {
   /** False until the function has dealt with an account that a link or a reauthentication created. */
   isPrepared: boolean;
   pass?: string;
+  /** Another account has its address, so only its credential can go to the app. */
+  isTaken?: boolean;
 }
 
 /** What this tab must remember across the redirect, a reload and Back. */

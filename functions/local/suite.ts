@@ -4,10 +4,10 @@ import { DesktopAuthError } from '../../protocol/errors.ts';
 export const isEmulated = (): boolean => process.env.FUNCTIONS_EMULATOR === 'true';
 
 const NO_AUTH =
-  'Auth is not running. Run "npx firebase-desktop-auth init" to list it in firebase.json, and name it in any --only.';
+  'Auth is not running. Run "npx --no firebase-desktop-auth init" to list it in firebase.json, and name it in any --only.';
 const NO_DATABASE =
   'Database is not running. Name it in any --only. Without Java, run ' +
-  '"npx firebase-desktop-auth dev --only database --project <id>" and set FIREBASE_DATABASE_EMULATOR_HOST as it says.';
+  '"npx --no firebase-desktop-auth dev --only database --project <id>" and set FIREBASE_DATABASE_EMULATOR_HOST as it says.';
 
 /** Without these variables the Admin SDK would call production, with the developer's own credentials. */
 export function requireEmulators(): void {

@@ -77,6 +77,13 @@ test.each(['Auth', 'Database'])('the local route says so when the %s emulator ha
   });
 });
 
+test('the way to the Auth emulator says so too when that has stopped', async () => {
+  vi.stubEnv('FUNCTIONS_EMULATOR', 'true');
+  vi.stubEnv('FIREBASE_AUTH_EMULATOR_HOST', `127.0.0.1:${await freePort()}`);
+  const { origin } = await serveFunction(createDesktopAuth());
+  expect((await get('local/auth/emulator/auth/handler', origin)).error.code).toBe('desktop-auth/emulator-missing');
+});
+
 test('the local route passes on what the installed package says of a stale copy', async () => {
   const dir = tempDir();
   const cli = join(dir, 'node_modules/firebase-desktop-auth/dist/cli');

@@ -119,6 +119,15 @@ test('for another account, a provider that has no chooser is made to ask again',
   expect((await parameters()).prompt).toBe('login');
 });
 
+test.each([
+  ['consent', 'consent'],
+  ['none', 'select_account'],
+])('a link’s prompt "%s" goes to Google as "%s"', async (prompt, sent) => {
+  const page = await openTab((await newLink({ prompt })).url);
+  await page.waitForURL(/auth\/handler/);
+  expect(JSON.parse(new URL(page.url()).searchParams.get('customParameters')).prompt).toBe(sent);
+});
+
 async function enrolled(...phones) {
   const user = await account();
   await updateAccount(user.uid, {

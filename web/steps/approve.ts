@@ -8,7 +8,8 @@ import { prepare } from './signed-in.ts';
 import { showingRetries } from './waiting.ts';
 
 export async function approve(attempt: Attempt): Promise<Screen> {
-  const { auth, link, identity } = attempt;
+  const { auth, identity } = attempt;
+  const link = identity?.isTaken ? { ...attempt.link, op: 'link' as const } : attempt.link;
   if (identity && !identity.isPrepared) return prepare(attempt, identity);
   // An identity to link may have no account, and has its pass instead.
   const idToken = link.op === 'link' ? undefined : await auth.currentUser?.getIdToken();

@@ -44,7 +44,8 @@ export async function afterProvider(attempt: Attempt, answer: Promise<UserCreden
     if (isChangeOfMind(error)) return choice(attempt);
     const code = codeOf(error);
     if (code === 'auth/multi-factor-auth-required') return offerFactors(attempt, error);
-    if (code === 'auth/account-exists-with-different-credential' && attempt.link.op === 'link')
+    const { op, credential: wantsCredential } = attempt.link;
+    if (code === 'auth/account-exists-with-different-credential' && (op ? op === 'link' : wantsCredential))
       return addressIsTaken(attempt, error);
     throw error;
   }

@@ -1,7 +1,7 @@
 // From the provider's answer to the question of consent.
 import type { AuthError, UserCredential } from 'firebase/auth';
 import { codeOf } from '../../protocol/errors.ts';
-import { needsCredential, scopesOf } from '../../protocol/offer.ts';
+import { isBasicScope, needsCredential, scopesOf } from '../../protocol/offer.ts';
 import { toProviderResult } from '../../protocol/provider-result.ts';
 import { requestPass } from '../api.ts';
 import type { Screen } from '../screen.ts';
@@ -13,7 +13,12 @@ const responseIn = (holder: object) => (holder as { _tokenResponse?: Record<stri
 
 function askForConsent(attempt: Attempt, identity: Identity): Screen {
   const { link } = remember(attempt, { identity });
-  return { name: 'consent', identity, device: link.device, scopes: scopesOf(link) };
+  return {
+    name: 'consent',
+    identity,
+    device: link.device,
+    scopes: scopesOf(link).filter((scope) => !isBasicScope(scope)),
+  };
 }
 
 export async function signedIn(attempt: Attempt, credential: UserCredential): Promise<Screen> {
@@ -40,7 +45,7 @@ export async function prepare(attempt: Attempt, identity: Identity): Promise<Scr
   });
 }
 
-/** Firebase does not sign this identity in, as an account has its address. The app's user may be that account. */
+/** Firebase does not sign this identity in, as an account has its address. The app can link it to that account. */
 export function addressIsTaken(attempt: Attempt, error: unknown): Screen {
   const response = responseIn((error as AuthError).customData);
   return askForConsent(attempt, {
@@ -48,5 +53,6 @@ export function addressIsTaken(attempt: Attempt, error: unknown): Screen {
     email: response?.email,
     result: toProviderResult(response),
     isPrepared: true,
+    isTaken: true,
   });
 }
