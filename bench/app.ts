@@ -20,9 +20,9 @@ function pageScripts(names: RegExp, dir = join(ROOT, 'dist/page/assets')): Buffe
   return files.map((name) => readFileSync(join(dir, name)));
 }
 
-async function startUpKb(imports: string): Promise<number> {
+async function startUpKb(source: string): Promise<number> {
   const input = join(ROOT, 'build/bench/app.js');
-  writeFile(input, `${imports}\nconsole.log(keychainPersistence, signIn);`);
+  writeFile(input, source);
   const external = /^(firebase\/(app|auth)|react(\/.*)?)$/;
   const { output } = (await build({
     configFile: false,
@@ -37,13 +37,16 @@ async function startUpKb(imports: string): Promise<number> {
 
 export async function sizes(): Promise<Result[]> {
   const unit = 'KB gzipped';
-  const persistence = "import { keychainPersistence } from 'firebase-desktop-auth';";
-  const plain = await startUpKb(`${persistence}import { signInWithBrowser as signIn } from 'firebase-desktop-auth';`);
-  const react = await startUpKb(`${persistence}import { SignIn as signIn } from 'firebase-desktop-auth/react';`);
+  const using = (names: string, entry = '') =>
+    `import { ${names} } from 'firebase-desktop-auth${entry}'; console.log(${names});`;
+  const dropIn = await startUpKb(using('getDesktopAuth'));
+  const plain = await startUpKb(using('keychainPersistence, signInWithBrowser'));
+  const react = await startUpKb(using('keychainPersistence') + using('SignIn', '/react'));
   return [
     { measure: 'The page’s JavaScript before the redirect', value: gzippedKb(pageScripts(/^index-.*js$/)), unit },
     { measure: 'All of it, in English', value: gzippedKb(pageScripts(/^(index|page)-.*js$/)), unit },
     { measure: 'Added to an app’s start-up bundle', value: plain, unit, target: 6 },
+    { measure: 'The same with getDesktopAuth', value: dropIn, unit, target: 7 },
     { measure: 'The same with the React component', value: react, unit },
   ];
 }

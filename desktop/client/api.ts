@@ -1,18 +1,24 @@
 // Builds each public call over a host, for a window, the main process and Node alike. Most starts of an app have a
 // saved sign-in, so a call loads its code when it is first used.
-import type { Auth } from 'firebase/auth';
 import type { Backend } from '../../protocol/backend.ts';
 import type { Operation } from '../../protocol/link.ts';
 import { contextOf } from './context.ts';
 import type { Host } from './host/types.ts';
-import type { Api } from './types.ts';
+import type { AnyAuth, Api } from './types.ts';
 
 export const browserCall =
   (getHost: () => Host, op?: Operation): Api['signInWithBrowser'] =>
   async (auth, options = {}) => {
     const host = getHost();
     const context = contextOf(auth, host);
-    return (await import('./attempt/start.ts')).runAttempt(context, host, options, op);
+    return (await import('./attempt/start.ts')).runAttempt(context, host, options, { op });
+  };
+
+export const registerCall =
+  (getBackend: () => Backend, signInUrl?: string): Api['registerDevice'] =>
+  async (auth) => {
+    const context = contextOf(auth, getBackend());
+    return (await import('./device/register.ts')).registerDevice(context, signInUrl);
   };
 
 /** A call of `device/list.ts` that settles. */
@@ -26,7 +32,7 @@ export const deviceCall =
 /** A call of `device/list.ts` that goes on until it is stopped. */
 export const deviceWatch =
   (name: 'watchDevice' | 'onDevicesChanged', getBackend?: () => Backend) =>
-  (auth: Auth, ...callbacks: unknown[]) => {
+  (auth: AnyAuth, ...callbacks: unknown[]) => {
     const context = contextOf(auth, getBackend?.());
     const stopped = new AbortController();
     void import('./device/list.ts').then((list) => {

@@ -3,7 +3,8 @@ import type { Backend } from '../../protocol/backend.ts';
 import type { Attempt } from './attempt/start.ts';
 import { databaseUrlOf } from './database/url.ts';
 import type { Keeper } from './device/loop.ts';
-import { modularAuth } from './firebase/auth.ts';
+import { unwrapAuth } from './firebase/unwrap.ts';
+import type { AnyAuth } from './types.ts';
 
 /** All that we hold for one Auth. */
 export interface AuthContext {
@@ -20,9 +21,9 @@ export interface AuthContext {
 const contexts = new WeakMap<Auth, AuthContext>();
 
 /** Throws for what is no Auth, or one that names no database. */
-export function contextOf(given: Auth, backend?: Backend): AuthContext {
-  databaseUrlOf(given);
-  const auth = modularAuth(given);
+export function contextOf(given: AnyAuth, backend?: Backend): AuthContext {
+  const auth = unwrapAuth(given);
+  databaseUrlOf(auth);
   const context = contexts.get(auth) ?? { auth };
   contexts.set(auth, context);
   if (backend) context.backend = backend;

@@ -3,6 +3,9 @@ import type { Device } from '../../protocol/device.ts';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Links } from './host/types.ts';
 
+/** An Auth from `firebase/auth`, or the `firebase.auth()` of the compat API. */
+export type AnyAuth = Auth | { app: { name: string }; signInWithCustomToken(token: string): Promise<unknown> };
+
 /** What the user can do while the app waits for the browser. */
 export interface Waiting extends Links {
   openBrowser(): Promise<void>;
@@ -34,32 +37,37 @@ export interface SignInOptions {
 /** The calls that each entry point has. */
 export interface Api {
   /** Signs in through the system browser. Rejects with a `DesktopAuthError`, at the latest after 10 minutes. */
-  signInWithBrowser(auth: Auth, options?: SignInOptions): Promise<UserCredential>;
+  signInWithBrowser(auth: AnyAuth, options?: SignInOptions): Promise<UserCredential>;
   /**
    * Adds a provider to the signed-in user, who keeps their uid. Rejects with `credential-already-in-use` if that
    * sign-in has an account of its own.
    * @example if (auth.currentUser?.isAnonymous) await linkWithBrowser(auth, { provider: 'google.com' });
    */
-  linkWithBrowser(auth: Auth, options?: SignInOptions): Promise<UserCredential>;
+  linkWithBrowser(auth: AnyAuth, options?: SignInOptions): Promise<UserCredential>;
   /**
    * Has the signed-in user sign in afresh, as Firebase asks before a sensitive change. Rejects with `user-mismatch`
    * for any other account.
    * @example await deleteUser((await reauthenticateWithBrowser(auth)).user);
    */
-  reauthenticateWithBrowser(auth: Auth, options?: SignInOptions): Promise<UserCredential>;
+  reauthenticateWithBrowser(auth: AnyAuth, options?: SignInOptions): Promise<UserCredential>;
   /**
    * Signs the app out when its device is removed, and keeps its last-seen time. It holds a database connection while
    * a user is signed in. Gives a function that stops it.
    */
-  watchDevice(auth: Auth, onRemoved?: () => void): () => void;
+  watchDevice(auth: AnyAuth, onRemoved?: () => void): () => void;
   /** Reports the signed-in user's devices, the most recently seen first. Gives a function that stops it. */
   onDevicesChanged(
-    auth: Auth,
+    auth: AnyAuth,
     next: (devices: (Device & { current: boolean })[]) => void,
     onError?: (error: DesktopAuthError) => void,
   ): () => void;
+  /**
+   * Makes this installation a device of a user who has just signed in within the app, such as by password. It does
+   * nothing for a user who has one, or on the web.
+   */
+  registerDevice(auth: AnyAuth): Promise<void>;
   /** Signs one of the user's devices out. With no id it is this one, which is signed out even when offline. */
-  signOutDevice(auth: Auth, deviceId?: string): Promise<void>;
+  signOutDevice(auth: AnyAuth, deviceId?: string): Promise<void>;
   /** Ends every sign-in of the user: this one, those on other devices, and those on the web. */
-  signOutEverywhere(auth: Auth): Promise<void>;
+  signOutEverywhere(auth: AnyAuth): Promise<void>;
 }

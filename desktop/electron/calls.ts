@@ -59,6 +59,8 @@ function checkRequest(request: unknown): AttemptRequest {
     lang: optionalText(fields.lang, 'languageCode', 64),
     op: isOperation(op) ? op : undefined,
     scopes: optionalText(fields.scopes, 'scopes', 1500),
+    credential: fields.credential === true,
+    prompt: optionalText(fields.prompt, 'prompt', 64),
     account: optionalText(fields.account, 'account'),
     replaces: optionalText(fields.replaces, 'replaces'),
   };
@@ -132,10 +134,11 @@ export function createHandlers(
       localSuite: () => host.localSuite(),
       pageConfig: () => host.pageConfig(),
       claimDevice(token, proof) {
-        const { id, pass } = Object(proof) as Record<string, unknown>;
+        const { id, pass, register } = Object(proof) as Record<string, unknown>;
         return host.claimDevice(checkToken(token), {
           id: optionalText(id, 'id'),
           pass: optionalText(pass, 'pass', 2000),
+          register: register === true,
         });
       },
       signOutEverywhere: (token) => host.signOutEverywhere(checkToken(token)),

@@ -24,6 +24,7 @@ export {
   linkWithBrowser,
   onDevicesChanged,
   reauthenticateWithBrowser,
+  registerDevice,
   signInWithBrowser,
   signOutDevice,
   signOutEverywhere,
@@ -50,6 +51,9 @@ let installed = false;
 /** Lets the app sign in, from its windows or from here. Call it once, before the first window loads. */
 export function installDesktopAuth(options: DesktopAuthOptions): void {
   const { app, ipcMain, shell } = electron;
+  const version = process.versions.electron;
+  if (parseInt(version) < 25)
+    throw new DesktopAuthError('version-not-supported', { detail: `Electron is ${version}, and must be 25 or later.` });
   const settings = checkSettings(options);
   const isOwnPage = ownPages(() => app.getAppPath(), options.origins);
   if (installed) throw invalidArgument('installDesktopAuth has been called already.');

@@ -1,12 +1,13 @@
 import './only-node.ts';
 import { resolve } from 'node:path';
-import type { Auth, Persistence, UserCredential } from 'firebase/auth';
+import type { Persistence, UserCredential } from 'firebase/auth';
+import { createBackend } from '../../protocol/backend.ts';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
 import type { AuthStorage } from '../client/host/storage.ts';
-import { browserCall, deviceCall, deviceWatch } from '../client/api.ts';
+import { browserCall, deviceCall, deviceWatch, registerCall } from '../client/api.ts';
 import { persistenceOver } from '../client/firebase/persistence.ts';
-import type { Api, SignInOptions } from '../client/types.ts';
+import type { AnyAuth, Api, SignInOptions } from '../client/types.ts';
 import { createHost } from '../system/attempts.ts';
 import { type StorageBackend, createAuthStorage } from '../system/auth-storage.ts';
 import { plainFileStorage } from '../system/file-storage.ts';
@@ -27,18 +28,18 @@ export interface NodeSignInOptions extends SignInOptions, NativeOptions {
 }
 
 /** Signs in through a browser. Rejects with a `DesktopAuthError`, at the latest after 10 minutes. */
-export const signInWithBrowser = (auth: Auth, options: NodeSignInOptions): Promise<UserCredential> =>
+export const signInWithBrowser = (auth: AnyAuth, options: NodeSignInOptions): Promise<UserCredential> =>
   run(auth, options);
 
 /** Adds a provider to the signed-in user, who keeps their uid. */
-export const linkWithBrowser = (auth: Auth, options: NodeSignInOptions): Promise<UserCredential> =>
+export const linkWithBrowser = (auth: AnyAuth, options: NodeSignInOptions): Promise<UserCredential> =>
   run(auth, options, 'link');
 
 /** Has the signed-in user sign in afresh, as Firebase asks before a sensitive change. */
-export const reauthenticateWithBrowser = (auth: Auth, options: NodeSignInOptions): Promise<UserCredential> =>
+export const reauthenticateWithBrowser = (auth: AnyAuth, options: NodeSignInOptions): Promise<UserCredential> =>
   run(auth, options, 'reauthenticate');
 
-async function run(auth: Auth, options: NodeSignInOptions, op?: Operation): Promise<UserCredential> {
+async function run(auth: AnyAuth, options: NodeSignInOptions, op?: Operation): Promise<UserCredential> {
   // WSL's clock falls behind that of Windows while the computer sleeps.
   const settings = { ...checkSettings(options), hasOwnClock: isWsl() };
   const browser = findBrowser();
@@ -71,6 +72,12 @@ async function run(auth: Auth, options: NodeSignInOptions, op?: Operation): Prom
 export const watchDevice: Api['watchDevice'] = /* @__PURE__ */ deviceWatch('watchDevice');
 export const onDevicesChanged: Api['onDevicesChanged'] = /* @__PURE__ */ deviceWatch('onDevicesChanged');
 export const signOutDevice: Api['signOutDevice'] = /* @__PURE__ */ deviceCall('signOutDevice');
+
+/** Makes this installation a device of a user who has just signed in by other means, such as a password. */
+export async function registerDevice(auth: AnyAuth, options: Pick<NativeOptions, 'signInUrl' | 'deviceName'>) {
+  const settings = checkSettings(options);
+  return registerCall(() => createBackend(settings), settings.signInUrl)(auth);
+}
 
 const storages = new WeakMap<Persistence, AuthStorage>();
 

@@ -1,14 +1,16 @@
-import type { Auth, UserCredential } from 'firebase/auth';
+import type { UserCredential } from 'firebase/auth';
 import { type ReactNode, useEffect, useInsertionEffect, useRef, useState } from 'react';
 import { GOOGLE_LOGO } from '../../protocol/google.ts';
+import { unwrapAuth } from '../client/firebase/unwrap.ts';
+import type { AnyAuth } from '../client/types.ts';
+import { adoptStyles } from '../ui/styles.ts';
 import { onSingleClick } from './click.ts';
-import { adoptStyles } from './styles.ts';
 import { type SignInTexts, useTexts } from './texts.ts';
 import { type ActionOptions, OPERATIONS, type Operation, useSignIn } from './use-sign-in.ts';
 import { OtherWays } from './waiting.tsx';
 
 export interface SignInProps extends Omit<ActionOptions, 'provider'> {
-  auth: Auth;
+  auth: AnyAuth;
   /** Default: `signIn`. The other two are for a user who is signed in. */
   operation?: Operation;
   /** Default: `google.com`. Null leaves the choice to the page. Only Google's button has a logo and its own text. */
@@ -32,7 +34,7 @@ const TEXT_NAMES = {
 
 /** The button, the progress and every other way to finish. */
 export function SignIn({
-  auth,
+  auth: given,
   operation = 'signIn',
   provider = 'google.com',
   loginHint,
@@ -42,6 +44,7 @@ export function SignIn({
   texts: own,
   children,
 }: SignInProps): ReactNode {
+  const auth = unwrapAuth(given);
   const controls = useSignIn(auth);
   const { ready, cancel } = controls;
   const state = controls[OPERATIONS[operation].field];

@@ -2,6 +2,7 @@ import { type Auth, type UserCredential, onAuthStateChanged, onIdTokenChanged } 
 import { useSyncExternalStore } from 'react';
 import { asDesktopAuthError } from '../../protocol/errors.ts';
 import { ignore } from '../../protocol/wait.ts';
+import { unwrapAuth } from '../client/firebase/unwrap.ts';
 import {
   type SignInOptions,
   type SignInState,
@@ -10,6 +11,8 @@ import {
   signInWithBrowser,
   signOutDevice,
 } from '../client/index.ts';
+import type { AnyAuth } from '../client/types.ts';
+import { isWebBuild, runOnWeb } from './web.ts';
 
 export interface ActionOptions extends Pick<SignInOptions, 'provider' | 'loginHint' | 'scopes'> {
   /** Gets the result, for its access token or to go on with the user. Also called if the component is gone by then. */
@@ -51,6 +54,7 @@ const stores = new WeakMap<Auth, ReturnType<typeof createStore>>();
 
 function createStore(auth: Auth) {
   const watchers = new Set<() => void>();
+  const isWeb = isWebBuild(auth);
   let attempt: { operation: Operation; scopes?: string[]; controller: AbortController } | undefined;
 
   function update(changes: Partial<SignInControls>): void {
@@ -73,7 +77,7 @@ function createStore(auth: Auth) {
   async function run(operation: Operation, { provider, loginHint, scopes, onSuccess }: ActionOptions = {}) {
     const { call, field } = OPERATIONS[operation];
     // This joins the attempt under way, and so opens the browser again. Its first caller shows how it ends.
-    if (attempt?.operation === operation) return call(auth, { scopes: attempt.scopes }).then(ignore, ignore);
+    if (attempt?.operation === operation && !isWeb) return call(auth, { scopes: attempt.scopes }).then(ignore, ignore);
     if (attempt) cancel();
     const own = { operation, scopes, controller: new AbortController() };
     attempt = own;
@@ -84,10 +88,11 @@ function createStore(auth: Auth) {
       if (state.status !== 'failed' && state.status !== 'signed-in') show(state);
     }
     try {
-      const result = await call(auth, { provider, loginHint, scopes, signal: own.controller.signal, onProgress });
+      const options = { provider, loginHint, scopes, signal: own.controller.signal, onProgress };
+      const result = await (isWeb ? runOnWeb(auth, operation, options) : call(auth, options));
       if (attempt === own) showUser();
       // Queued, so that what it throws is not taken for a failed sign-in.
-      queueMicrotask(() => onSuccess?.(result));
+      if (result) queueMicrotask(() => onSuccess?.(result));
     } catch (cause) {
       show({ status: 'failed', error: asDesktopAuthError(cause, 'sign-in-failed') });
     }
@@ -103,7 +108,7 @@ function createStore(auth: Auth) {
     link: (options) => run('link', options),
     reauthenticate: (options) => run('reauthenticate', options),
     cancel,
-    signOut: () => signOutDevice(auth),
+    signOut: () => (isWeb ? auth.signOut() : signOutDevice(auth)),
   };
 
   onAuthStateChanged(auth, (user) => {
@@ -128,7 +133,8 @@ function createStore(auth: Auth) {
   };
 }
 
-export function useSignIn(auth: Auth): SignInControls {
+export function useSignIn(given: AnyAuth): SignInControls {
+  const auth = unwrapAuth(given);
   const store = stores.get(auth) ?? createStore(auth);
   stores.set(auth, store);
   return useSyncExternalStore(store.subscribe, store.get, store.get);

@@ -2,6 +2,7 @@ import { Suspense, lazy, useId, useRef, useState } from 'react';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
 import { traceFailure } from '../../protocol/trace.ts';
 import type { Waiting } from '../client/types.ts';
+import { copyField } from '../ui/copy.ts';
 import { onSingleClick } from './click.ts';
 import type { SignInTexts } from './texts.ts';
 
@@ -40,14 +41,7 @@ export function OtherWays({ state, needsCode, texts }: { state: Waiting; needsCo
 function LinkField({ link, texts }: { link: string; texts: SignInTexts }) {
   const field = useRef<HTMLInputElement>(null);
   const [copied, setCopied] = useState(false);
-  function copy() {
-    field.current?.select();
-    // An app that denies every permission denies the clipboard too.
-    navigator.clipboard.writeText(link).then(
-      () => setCopied(true),
-      () => setCopied(document.execCommand('copy')),
-    );
-  }
+  const copy = () => field.current && copyField(field.current).then(setCopied);
   return (
     <div className="desktop-auth-row">
       <input

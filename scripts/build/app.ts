@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'rolldown';
-import { build as vite } from 'vite';
+import { type Plugin, build as vite } from 'vite';
 import { AUTH_URL, DATABASE_URL, PROJECT, SIGN_IN_URL } from '../../emulator/addresses.ts';
 import { readConfig } from '../../project/settings.ts';
 import { ROOT } from '../paths.ts';
@@ -23,7 +23,13 @@ function connectSources({ firebase, authEmulator }: Target): string {
   return `${auth} ${database} ${database.replace('http', 'ws')}`;
 }
 
-export async function buildApp(outDir: string, target: Target, source = join(ROOT, 'desktop/app')): Promise<void> {
+/** `plugins` are for the renderer's code. */
+export async function buildApp(
+  outDir: string,
+  target: Target,
+  source = join(ROOT, 'desktop/app'),
+  plugins: Plugin[] = [],
+): Promise<void> {
   const { appName, scheme, typedCode, providers } = readConfig(ROOT);
   const settings: typeof BUILD = {
     authEmulator: undefined,
@@ -42,6 +48,7 @@ export async function buildApp(outDir: string, target: Target, source = join(ROO
     base: './',
     define,
     plugins: [
+      ...plugins,
       {
         name: 'csp',
         transformIndexHtml: { order: 'pre', handler: (html) => html.replace('%CONNECT_SRC%', connectSources(target)) },

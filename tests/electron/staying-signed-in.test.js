@@ -1,13 +1,12 @@
-import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { PORTS } from '../../emulator/addresses.ts';
-import { NO_KEYRING, startKeyring } from '../support/keyring.js';
+import { NO_KEYRING, filesHolding, startKeyring, withKeyring } from '../support/keyring.js';
 import { faultyProxy } from '../support/servers.js';
 import { clickSignIn, completeLink, openApp, openFixture, shows, tempDir } from '../support/ui.js';
 
 const savedFile = (profile) => join(profile, 'data/firebase-desktop-auth.json');
-const withKeyring = (profile, env) => ({ profile, env, args: ['--password-store=gnome-libsecret'] });
 const emailIn = async (window, auth = 'auth') => (
   await window.waitForFunction('window.auth'),
   window.evaluate(`${auth}.authStateReady().then(() => ${auth}.currentUser?.email)`)
@@ -20,13 +19,6 @@ async function signIn({ window, nextLink }, auth = 'auth') {
   // After a refused code the attempt goes on, and waiting for its end would hang.
   expect(outcome).toBe('done');
   return { email, refreshToken: await window.evaluate(`end.then(() => ${auth}.currentUser.refreshToken)`) };
-}
-
-function filesHolding(secret, dir) {
-  const files = readdirSync(dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-  return files
-    .map(({ parentPath, name }) => join(parentPath, name))
-    .filter((path) => readFileSync(path).includes(secret));
 }
 
 describe.skipIf(process.platform !== 'linux')('on Linux, where tests can make and remove a keyring', () => {

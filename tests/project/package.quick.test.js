@@ -13,10 +13,10 @@ const node = (...args) => start(process.execPath, args).exit;
 
 /** The released names. Programs are written against these, so none may go. */
 const EXPORTS = {
-  '': 'DesktopAuthError keychainPersistence linkWithBrowser onDevicesChanged reauthenticateWithBrowser signInWithBrowser signOutDevice signOutEverywhere watchDevice willRememberSignIn',
+  '': 'DesktopAuthError getDesktopAuth isDesktop keychainPersistence linkWithBrowser onDevicesChanged reauthenticateWithBrowser registerDevice signInWithBrowser signOutDevice signOutEverywhere watchDevice willRememberSignIn',
   '/react': 'SignIn useSignIn',
   '/node':
-    'DesktopAuthError filePersistence keychainPersistence linkWithBrowser onDevicesChanged reauthenticateWithBrowser signInWithBrowser signOutDevice watchDevice willRememberSignIn',
+    'DesktopAuthError filePersistence keychainPersistence linkWithBrowser onDevicesChanged reauthenticateWithBrowser registerDevice signInWithBrowser signOutDevice watchDevice willRememberSignIn',
   '/functions':
     'DesktopAuthError createDesktopAuth createDesktopAuthSweep requireSignIn signOutEverywhere verifySignIn',
   '/testing': 'approveSignIn mockSignIns',

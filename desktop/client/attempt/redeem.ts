@@ -12,16 +12,11 @@ import { traceFailure } from '../../../protocol/trace.ts';
 import { keeperOf } from '../device/keeper.ts';
 import { review, settleBriefly, withLock } from '../device/loop.ts';
 import { requestClaim } from '../device/records.ts';
-import { updateSaved, withDevices } from '../device/saved.ts';
+import { saveNewDevice } from '../device/saved.ts';
 import * as internals from '../firebase/session.ts';
 import type { Trip } from './finish.ts';
 
-const FROM_FIREBASE: Record<string, ErrorName> = {
-  'auth/credential-already-in-use': 'credential-already-in-use',
-  'auth/email-already-in-use': 'credential-already-in-use',
-  'auth/account-exists-with-different-credential': 'credential-already-in-use',
-  'auth/provider-already-linked': 'provider-already-linked',
-};
+const IN_USE = /^auth\/((credential|email)-already-in-use|account-exists-with-different-credential)$/;
 
 /** The user who began the attempt, if they are still signed in. */
 function sameUser({ context: { auth }, user }: Trip): User {
@@ -30,17 +25,19 @@ function sameUser({ context: { auth }, user }: Trip): User {
   return auth.currentUser;
 }
 
-/** Saves a new device before it is used. If no session comes to claim it, the loop removes its record. */
-async function saveDevice({ context, signInUrl }: Trip, uid: string, claim?: DesktopAuthClaim, pass?: string) {
-  const device = claim && { uid, deviceId: claim.deviceId, pass, signInUrl };
-  await updateSaved(context.auth, (saved) => withDevices(saved, device)).catch(traceFailure('saving the device'));
+/** For an identity that belongs to another account. Only a popup call's error holds its credential, as apps log errors. */
+function taken({ credential }: Trip, name: ErrorName, code: string, result: ProviderResult = {}): DesktopAuthError {
+  const customData = { email: result.email, ...internals.withTokenResponse(result) };
+  return new DesktopAuthError(name, credential ? { cause: { code, customData } } : {});
 }
 
 async function newSession(trip: Trip, { customToken, result, pass }: Contents): Promise<User> {
+  if (!customToken && result)
+    throw taken(trip, 'other-provider', 'auth/account-exists-with-different-credential', result);
   // A page that is newer than its function.
   if (!customToken) throw new DesktopAuthError('backend-outdated');
   const { uid, claims } = decodeJwt<{ uid: string; claims: { desktopAuth: DesktopAuthClaim } }>(customToken);
-  const saving = saveDevice(trip, uid, claims.desktopAuth, pass);
+  const saving = saveNewDevice(trip.context.auth, { uid, pass, signInUrl: trip.signInUrl }, claims.desktopAuth);
   const session = await internals
     .exchangeCustomToken(trip.context.auth, customToken, trip.signal)
     .finally(() => saving);
@@ -84,26 +81,26 @@ async function undoLink({ context, user: before }: Trip, user: User, draft: User
 }
 
 async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
-  const { context, id, signal } = trip;
+  const { context, id, signal, signInUrl } = trip;
   const keeper = keeperOf(context);
   const user = sameUser(trip);
   const credential = credentialIn(result);
-  if (uid && uid !== user.uid) throw new DesktopAuthError('credential-already-in-use');
+  if (uid && uid !== user.uid) throw taken(trip, 'credential-already-in-use', 'auth/credential-already-in-use', result);
   if (trip.user && hasProvider(trip.user, credential.providerId)) throw new DesktopAuthError('provider-already-linked');
   signal.throwIfAborted();
   const draft = internals.draftOf(context.auth, user);
   // With the user's own uid, Firebase has joined the two by their address as the page signed in.
   const apply = uid ? firebase.reauthenticateWithCredential : firebase.linkWithCredential;
   await apply(draft, credential).catch((cause: unknown) => {
-    const name = FROM_FIREBASE[codeOf(cause) ?? ''];
-    // It can hold the provider's tokens, and apps log errors.
+    const code = codeOf(cause) ?? '';
+    // It can hold the provider's tokens.
     delete Object(cause).customData;
-    throw name ? new DesktopAuthError(name) : cause;
+    throw IN_USE.test(code) ? taken(trip, 'credential-already-in-use', code, result) : cause;
   });
   try {
     const { session, pass } = await requestClaim(context, draft, { pass: keeper.own?.pass, id });
     const claim = internals.claimsOf(session ?? draft).desktopAuth;
-    await saveDevice(trip, user.uid, claim, pass);
+    await saveNewDevice(context.auth, { uid: user.uid, pass, signInUrl }, claim);
     if (claim) keeper.sessions.set(claim.deviceId, session ?? draft);
     signal.throwIfAborted();
     await becomeLinked(sameUser(trip), session ?? draft);

@@ -32,12 +32,12 @@ function currentAccount({ auth }: AuthContext, user: User): Promise<User> {
 
 /** Rejects what the deployed backend cannot do, or what would harm the account, while the user is still unchanged. */
 export async function completeRequest(context: AuthContext, host: Host, request: AttemptRequest, known: User | null) {
-  const { id, op, scopes } = request;
+  const { id, op, scopes, credential } = request;
   const replaces = op === 'link' ? undefined : (await ownDevice(keeperOf(context)))?.deviceId;
-  if (!op && !scopes) return { request: { ...request, replaces }, user: known };
+  if (!op && !scopes && !credential) return { request: { ...request, replaces }, user: known };
 
   const [config, user] = await Promise.all([host.pageConfig(), op && known ? currentAccount(context, known) : known]);
-  if (!config.revision) throw new DesktopAuthError('backend-outdated');
+  if ((config.revision ?? 1) < (credential ? 3 : 2)) throw new DesktopAuthError('backend-outdated');
   const offered = providersFor(request, config);
   if (!op || !user) return { request: { ...request, replaces }, user };
   if (op === 'link') {

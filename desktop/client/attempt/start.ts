@@ -8,7 +8,6 @@ import {
   tellDeveloper,
 } from '../../../protocol/errors.ts';
 import { createKeyPair } from '../../../protocol/keys.ts';
-import type { Operation } from '../../../protocol/link.ts';
 import { ATTEMPT_LIFETIME_MS } from '../../../protocol/paths.ts';
 import { type Return, parseOutcome } from '../../../protocol/return.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
@@ -21,6 +20,7 @@ import type { SignInOptions, SignInState } from '../types.ts';
 export interface Attempt {
   /** What it is for. A call for anything else ends it. */
   purpose: string;
+  provider?: string;
   cancel(): void;
   result: Promise<UserCredential>;
   /** Adds a caller's signal and progress callback. */
@@ -29,20 +29,25 @@ export interface Attempt {
 
 const DOUBLE_CLICK_MS = 1000;
 
-const purposeOf = ({ scopes = [] }: SignInOptions, op?: Operation) => `${op} ${scopes}`;
+/** What a call asks for that is not among the public options. */
+type Kind = Pick<AttemptRequest, 'op' | 'credential' | 'prompt'>;
+
+const purposeOf = ({ scopes = [] }: SignInOptions, { op, credential }: Kind) => `${op} ${credential} ${scopes}`;
 
 /** Starts an attempt, or joins the one under way, so that a double click opens one browser tab. */
-export async function runAttempt(context: AuthContext, host: Host, options: SignInOptions, op?: Operation) {
+export async function runAttempt(context: AuthContext, host: Host, options: SignInOptions, kind: Kind) {
   if (options.signal?.aborted) throw new DesktopAuthError('cancelled');
   if (!Array.isArray(options.scopes ?? [])) throw invalidArgument('scopes must be a list.');
-  if (context.attempt?.purpose !== purposeOf(options, op)) context.attempt?.cancel();
-  context.attempt ??= start(context, host, options, op);
+  const { purpose, provider } = context.attempt ?? {};
+  if (purpose !== purposeOf(options, kind) || provider !== (options.provider ?? provider)) context.attempt?.cancel();
+  context.attempt ??= start(context, host, options, kind);
   context.attempt.join(options);
   return context.attempt.result;
 }
 
-function start(context: AuthContext, host: Host, options: SignInOptions, op?: Operation): Attempt {
+function start(context: AuthContext, host: Host, options: SignInOptions, kind: Kind): Attempt {
   const { auth } = context;
+  const { op } = kind;
   const id = uuid();
   const controller = new AbortController();
   const { signal } = controller;
@@ -106,8 +111,8 @@ function start(context: AuthContext, host: Host, options: SignInOptions, op?: Op
     const { provider, loginHint: hint } = options;
     const scopes = options.scopes?.join(' ') || undefined;
     const [tenant, lang] = [auth.tenantId ?? undefined, auth.languageCode ?? undefined];
-    let request: AttemptRequest = { id, key, op, provider, hint, scopes, tenant, lang };
-    if (user || scopes)
+    let request: AttemptRequest = { ...kind, id, key, provider, hint, scopes, tenant, lang };
+    if (user || scopes || kind.credential)
       ({ request, user } = await (await import('./request.ts')).completeRequest(context, host, request, user));
     signal.throwIfAborted();
     begun = host.begin(request, onReturn);
@@ -130,7 +135,8 @@ function start(context: AuthContext, host: Host, options: SignInOptions, op?: Op
 
   return {
     result: result.promise.then((end) => (end instanceof DesktopAuthError ? Promise.reject(end) : end)),
-    purpose: purposeOf(options, op),
+    purpose: purposeOf(options, kind),
+    provider: options.provider,
     cancel,
     join({ signal: caller, onProgress }) {
       // The user may have closed the tab.

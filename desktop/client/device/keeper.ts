@@ -6,8 +6,10 @@ import { traceFailure } from '../../../protocol/trace.ts';
 import { type AuthContext, contextOf } from '../context.ts';
 import { watchTokenRefreshCsp } from '../database/csp.ts';
 import { authOf, otherStoresOf } from '../firebase/apps.ts';
-import { aroundSignIn, storeOf } from '../firebase/auth.ts';
+import { aroundSignIn } from '../firebase/auth.ts';
+import { storeOf } from '../firebase/instance.ts';
 import { claimsOf, ignoreLateRefreshes } from '../firebase/session.ts';
+import { purgeIndexedDb } from '../host/purge.ts';
 import { type Keeper, settle, settleBriefly, withLock } from './loop.ts';
 import { removeOtherRecords } from './records.ts';
 import { moveSaved, updateSaved, withDevices } from './saved.ts';
@@ -71,6 +73,7 @@ export function keeperOf(context: AuthContext): Keeper {
   watchTokenRefreshCsp(auth);
   void withLock(keeper, async () => {
     for (const from of otherStoresOf(auth)) await moveSaved(auth, from).catch(traceFailure('moving the saved device'));
+    if (storeOf(auth).hasTakenOver) purgeIndexedDb().catch(traceFailure('purging the old sign-in'));
   });
   onIdTokenChanged(auth, (user) => {
     if (user) {

@@ -5,7 +5,8 @@ import { asDesktopAuthError, codeOf, tellDeveloper } from '../../../protocol/err
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { ignore, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
-import { isDeleted, keyOf, reloadSavedUser, storeOf } from '../firebase/auth.ts';
+import { isDeleted, keyOf, reloadSavedUser } from '../firebase/auth.ts';
+import { storeOf } from '../firebase/instance.ts';
 import { claimsOf, cloneUser, replaceTokens } from '../firebase/session.ts';
 import { type SavedDevice, plan, sortDevices } from './plan.ts';
 import { mayUseDatabase, removeRecord, requestClaim } from './records.ts';

@@ -1,5 +1,6 @@
 // What the app asks of the backend and the database about a device.
 import type { User } from 'firebase/auth';
+import type { Proof } from '../../../protocol/backend.ts';
 import { codeOf } from '../../../protocol/errors.ts';
 import { devicesOf } from '../../../protocol/owner.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
@@ -23,7 +24,7 @@ export function mayUseDatabase(user: User): boolean {
 }
 
 /** Gives the device's pass and, if `user` lacks the claim, a session that has it. `user` is not changed. */
-export async function requestClaim({ auth, backend }: AuthContext, user: User, proof: { pass?: string; id?: string }) {
+export async function requestClaim({ auth, backend }: AuthContext, user: User, proof: Proof) {
   trace('asking for the device’s claim');
   const { customToken, pass } = (await backend?.claimDevice(await user.getIdToken(), proof)) ?? {};
   const session = customToken ? await exchangeCustomToken(auth, customToken, AbortSignal.timeout(EXCHANGE_MS)) : null;

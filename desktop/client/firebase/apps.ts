@@ -1,12 +1,14 @@
 // Finds what an app has given to `initializeAuth`. A persistence is told only the app's name.
-import { type FirebaseApp, getApp } from 'firebase/app';
+import { type FirebaseApp, getApps } from 'firebase/app';
 import type { Auth } from 'firebase/auth';
-import { type Store, storeOf } from './auth.ts';
+import type { Store } from './auth.ts';
+import { hasAuth, providerOf, storeOf, twoCopies } from './instance.ts';
 
-type AuthProvider = { getImmediate(): Auth; getOptions(): { persistence?: new () => Store } };
-
-const providerOf = (app: FirebaseApp) =>
-  (app as unknown as { container: { getProvider(name: 'auth'): AuthProvider } }).container.getProvider('auth');
+function getApp(name: string): FirebaseApp {
+  const app = getApps().find((own) => own.name === name);
+  if (app && hasAuth(app)) return app;
+  throw twoCopies();
+}
 
 const persistencesOf = (app: FirebaseApp) => [providerOf(app).getOptions().persistence ?? []].flat();
 
@@ -19,6 +21,6 @@ export const otherStoresOf = (auth: Auth): Store[] =>
 /** Whether a persistence that the app has listed after `own` holds the key. */
 export async function isHeldLater(appName: string, own: object, key: string): Promise<boolean> {
   const listed = persistencesOf(getApp(appName));
-  const later = listed.slice(listed.findIndex((kind) => own instanceof kind) + 1 || listed.length);
+  const later = listed.slice(listed.findIndex((kind) => own instanceof kind) + 1);
   return (await Promise.all(later.map((kind) => new kind()._get(key).catch(() => null)))).some(Boolean);
 }

@@ -1,11 +1,15 @@
-// What the SDK's Auth has no public call for. This file loads none of the SDK.
+// What the SDK's Auth has no public call for.
 import type { Auth, User } from 'firebase/auth';
+import { storeOf } from './instance.ts';
 
-/** An instance of a persistence. Only ours has `peek` and `withLock`. */
+/** An instance of a persistence. Only ours has the optional members. */
 export interface Store {
+  type: string;
   _get(key: string): Promise<unknown>;
   _set(key: string, value: unknown): Promise<unknown>;
   _remove(key: string): Promise<unknown>;
+  /** Whether a user has moved here from another persistence, since the start. */
+  hasTakenOver?: boolean;
   peek?(key: string): Promise<unknown>;
   withLock?<T>(work: () => Promise<T>): Promise<T>;
 }
@@ -13,6 +17,7 @@ export interface Store {
 export interface InternalAuth extends Auth {
   persistenceManager: { persistence: Store };
   _deleted: boolean;
+  _popupRedirectResolver: unknown;
   _onStorageEvent(): Promise<void>;
   _updateCurrentUser(user: User | null, isNoSignIn?: boolean): Promise<void>;
   _getAdditionalHeaders(): Promise<Record<string, string>>;
@@ -20,15 +25,9 @@ export interface InternalAuth extends Auth {
 
 export const internal = (auth: Auth): InternalAuth => auth as InternalAuth;
 
-/** The Auth of `firebase/compat` wraps the real one. */
-export const modularAuth = (auth: Auth): Auth => (auth as { _delegate?: Auth })._delegate ?? auth;
-
 export const isDeleted = (auth: Auth): boolean => internal(auth)._deleted;
 
 export const keyOf = ({ config, name }: Auth, kind: string): string => `firebase:${kind}:${config.apiKey}:${name}`;
-
-/** Where Auth keeps its user, once it is ready. */
-export const storeOf = (auth: Auth): Store => internal(auth).persistenceManager.persistence;
 
 /** Takes over what another window or process has saved. Auth may not have been told of it yet. */
 export async function reloadSavedUser(auth: Auth): Promise<void> {

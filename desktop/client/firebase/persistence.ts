@@ -15,6 +15,7 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
     /** What Auth last read or wrote, by which the store tells a stale write. */
     private readonly bases = new Map<string, string | undefined>();
     readonly withLock = storage.withLock;
+    hasTakenOver = false;
 
     constructor() {
       storage.watch((key) => this.follow(key));
@@ -51,13 +52,15 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
       if (!appName) return JSON.parse(value ?? 'null');
       const isHeldLater = () => import('./apps.ts').then((apps) => apps.isHeldLater(appName, this, key));
       // Asking can make the keychain prompt, so it waits until there is a user. Each SDK reads the answer after this.
-      if (isFirst && (value ?? (await isHeldLater().catch(() => true))))
+      if (isFirst && (value ?? (await isHeldLater().catch(() => true)))) {
         this._shouldAllowMigration = await storage.remembers();
+        this.hasTakenOver ||= !value && this._shouldAllowMigration;
+      }
       // A claim may be lost or a removal owed before the app calls anything of ours.
       if (value ?? (await storage.get(key.replace('authUser', 'desktopAuthDevice'))))
         import('../device/keeper.ts')
           .then((keeper) => keeper.keepDeviceOfApp(appName, backend))
-          .catch(traceFailure('starting to keep the device'));
+          .catch((error) => traceFailure('starting to keep the device')(error) ?? tellDeveloper(error));
       return JSON.parse(value ?? 'null');
     }
     /** Reads without Auth taking the value over. */

@@ -8,6 +8,9 @@ import type { Host } from './types.ts';
 
 const bridge = () => (globalThis as { [GLOBAL]?: Bridge })[GLOBAL];
 
+/** True in an Electron window that has our preload script. */
+export const isDesktop = (): boolean => Boolean(bridge());
+
 async function call<M extends keyof Calls>(
   method: M,
   ...args: Parameters<Calls[M]>

@@ -28,13 +28,17 @@ const CSS = `
 `;
 const DARK = '--fill: #131314; --line: #8e918f; --text: #e3e3e3; --bad: #f2b8b5;';
 
+/** A constructed sheet needs no bundler set-up, and a strict CSP allows it. */
+export function createSheet(more = ''): CSSStyleSheet {
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(CSS.replaceAll('DARK', DARK) + more);
+  return sheet;
+}
+
 let adopted = false;
 
-/** A constructed sheet needs no bundler set-up, and a strict CSP allows it. */
 export function adoptStyles(): void {
   if (adopted || !document.adoptedStyleSheets) return;
   adopted = true;
-  const sheet = new CSSStyleSheet();
-  sheet.replaceSync(CSS.replaceAll('DARK', DARK));
-  document.adoptedStyleSheets = [...document.adoptedStyleSheets, sheet];
+  document.adoptedStyleSheets = [...document.adoptedStyleSheets, createSheet()];
 }
