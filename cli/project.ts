@@ -6,9 +6,11 @@ import { findProjectId } from '../project/emulators.ts';
 import { readConfig } from '../project/settings.ts';
 import { syncProject } from '../project/sync.ts';
 import { type Run, UsageError } from './command.ts';
+import { enterProject } from './workspace.ts';
 
 export const dev: Run = async ({ text }) => {
   const flags = ['project', 'only', 'import', 'export-on-exit'].map(text);
+  const app = enterProject();
   if (flags.every((value) => value === undefined)) {
     // A missing or broken config is the first thing to say.
     readConfig('.');
@@ -16,13 +18,14 @@ export const dev: Run = async ({ text }) => {
   }
   const [alias, only, from, to] = flags;
   if (to === '' && !from) throw new UsageError('--export-on-exit needs a folder, or --import to take it from.');
-  const importDir = from && resolve(from);
-  const exportDir = to === '' ? importDir : to && resolve(to);
+  const importDir = from && resolve(app, from);
+  const exportDir = to === '' ? importDir : to && resolve(app, to);
   const options = { projectId: findProjectId('.', alias) ?? PROJECT, alias, only, importDir, exportDir };
   return withStack(process.cwd(), undefined, (project) => startSuite(project, options));
 };
 
 export const sync: Run = async () => {
+  enterProject();
   syncProject('.');
   console.log('The sign-in page and function are up to date.');
 };

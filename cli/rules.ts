@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { findRulesFile } from '../project/rules-file.ts';
 import { encodingNotice, readText } from '../project/text-file.ts';
 import { auditRules } from '../rules/audit/index.ts';
@@ -6,6 +7,7 @@ import { parseRules } from '../rules/engine/rules.ts';
 import { reviewRules } from '../rules/review.ts';
 import { type Run, printable, table } from './command.ts';
 import { configFor, describeAudit } from './rules-audit.ts';
+import { enterProject } from './workspace.ts';
 
 function tableOf(findings: Finding[]): string {
   const rows = findings.map(({ what, expected, faults, isLacking }) => {
@@ -17,7 +19,11 @@ function tableOf(findings: Finding[]): string {
   return [head, ...lines.flatMap((line, at) => [line, ...(reasons[at] ?? [])])].join('\n');
 }
 
-export const check: Run = async ({ args: [file = findRulesFile('.')], has }) => {
+const pathFrom = (app: string, path: string) => (app === '.' ? path : resolve(app, path));
+
+export const check: Run = async ({ args: [given], has }) => {
+  const app = enterProject();
+  const file = given === undefined ? findRulesFile('.') : pathFrom(app, given);
   const rules = parseRules(readText(file).text, file);
   const { findings, failed, isMissing, advice, unchecked, notice } = reviewRules(rules);
   const { config, notice: configNotice } = configFor(file, has('strict'));
@@ -29,7 +35,7 @@ export const check: Run = async ({ args: [file = findRulesFile('.')], has }) => 
     return passes;
   }
   if (isMissing) {
-    console.log(printable(`The desktopAuth rules are missing from ${file}. Run: npx firebase-desktop-auth init`));
+    console.log(printable(`The desktopAuth rules are missing from ${file}. Run: npx --no firebase-desktop-auth init`));
     // A grant at the root would outlast init. Any other failure follows from what is missing.
     const open = failed.filter(({ faults }) => faults.some((fault) => fault.startsWith('allowed, as /.')));
     if (open.length) console.log(`\n${tableOf(open)}\n\n${advice}`);

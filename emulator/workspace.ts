@@ -34,7 +34,7 @@ export function prepareWorkspace(project: string) {
   const codebases = codebasesOf(settings).filter(({ source }) => existsSync(resolve(project, source, 'package.json')));
   if (!site || !codebases.length || !rules) {
     throw new UserError(
-      'firebase.json lacks the sign-in rewrite, function or rules. Run: npx firebase-desktop-auth init',
+      'firebase.json lacks the sign-in rewrite, function or rules. Run: npx --no firebase-desktop-auth init',
     );
   }
   const dir = workspaceOf(project);

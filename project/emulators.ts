@@ -75,6 +75,6 @@ export function rulesByNamespace(dir: string, firebase: FirebaseJson, projectId:
     for (const name of instance ? [instance] : (targets[target] ?? [])) files.set(name, resolve(dir, rules));
   }
   const main = files.get(`${projectId}-default-rtdb`) ?? files.get(projectId) ?? findParts(firebase).rules;
-  if (!main) throw new UserError('firebase.json names no database rules. Run: npx firebase-desktop-auth init');
+  if (!main) throw new UserError('firebase.json names no database rules. Run: npx --no firebase-desktop-auth init');
   return files.set(projectId, resolve(dir, main)).set(`${projectId}-default-rtdb`, resolve(dir, main));
 }

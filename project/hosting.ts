@@ -10,7 +10,7 @@ import { API_SOURCE, type Matcher, type Rewrite, type Site } from './settings.ts
 
 /** The folder of a site that `init` adds. Not "public": Vite copies that into the app, and it may hold private files. */
 export const OWN_PUBLIC = 'sign-in-site';
-export const OWN_SITE = 'give sign-in a site of its own with: npx firebase-desktop-auth init --new-site <id>';
+export const OWN_SITE = 'give sign-in a site of its own with: npx --no firebase-desktop-auth init --new-site <id>';
 
 export const rewriteFor = (region: string) => ({ source: API_SOURCE, function: { functionId: 'desktopAuth', region } });
 

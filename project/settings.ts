@@ -54,6 +54,8 @@ export interface FirebaseJson {
   hosting?: Site | Site[];
   functions?: Codebase | Codebase[];
   database?: Database | Database[];
+  firestore?: { rules?: string } | { rules?: string }[];
+  storage?: FirebaseJson['firestore'];
   emulators?: Record<string, { host?: string; port?: number | string; enabled?: boolean } | undefined>;
 }
 
@@ -82,6 +84,8 @@ const firebaseSchema = entry({
   ),
   functions: oneOrMore(entry({ source: named })),
   database: oneOrMore(entry({ rules: named, instance: named, target: named })),
+  firestore: oneOrMore(entry({ rules: named })),
+  storage: oneOrMore(entry({ rules: named })),
   emulators: v.optional(
     v.record(
       v.string(),
@@ -100,7 +104,9 @@ export function listOf<T>(value: T | T[] | undefined): T[] {
 function existing(dir: string, name: string): string {
   const path = join(dir, name);
   if (!existsSync(path))
-    throw new UserError(`There is no ${name} here. Go to the project's folder, or run: npx firebase-desktop-auth init`);
+    throw new UserError(
+      `There is no ${name} here. Go to the project's folder, or run: npx --no firebase-desktop-auth init`,
+    );
   return path;
 }
 

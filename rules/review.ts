@@ -17,7 +17,7 @@ const SAMPLE_KEYS: Record<string, string[]> = {
 };
 
 const LACKING =
-  'These rules are safe, but a user whose uid has one of . # $ / [ ], such as an imported jo.doe@example.com, cannot list or remove devices. "npx firebase-desktop-auth init" upgrades the desktopAuth rules if you have not edited them. Otherwise copy "devices" from node_modules/firebase-desktop-auth/dist/template/database.rules.json.';
+  'These rules are safe, but a user whose uid has one of . # $ / [ ], such as an imported jo.doe@example.com, cannot list or remove devices. "npx --no firebase-desktop-auth init" upgrades the desktopAuth rules if you have not edited them. Otherwise copy "devices" from node_modules/firebase-desktop-auth/dist/template/database.rules.json.';
 
 const keysFor = ({ path }: Grant) => SAMPLE_KEYS[path.slice(0, 2).join('/')];
 const labelOf = ({ path, kind }: Grant) => [...path, kind].join('/');

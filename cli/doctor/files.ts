@@ -22,7 +22,7 @@ import { parseRules } from '../../rules/engine/rules.ts';
 import { reviewRules } from '../../rules/review.ts';
 import { type Check, OK, type Result, failed, headerProblem, named, unchecked } from './check.ts';
 
-const INIT = 'Run: npx firebase-desktop-auth init';
+const INIT = 'Run: npx --no firebase-desktop-auth init';
 
 const passed = (notice?: string): Result => (notice ? { status: 'ok', notice } : OK);
 
@@ -84,7 +84,7 @@ function checkRulesFile(project: string, name?: string): Result {
   if (finding)
     return failed(
       `"${finding.what}" is ${finding.faults[0]}.`,
-      `${review.advice} For all, run: npx firebase-desktop-auth rules check`,
+      `${review.advice} For all, run: npx --no firebase-desktop-auth rules check`,
     );
   const notices = [review.notice, encodingNotice(path)];
   const [doubt] = review.unchecked;

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { type Run, printable } from '../command.ts';
 import { toSignInUrl } from '../deployment.ts';
+import { enterProject } from '../workspace.ts';
 import { type Check, named, unchecked } from './check.ts';
 import { checkDeployment } from './deployment.ts';
-import { checkDomains } from './domains.ts';
 import { checkFiles } from './files.ts';
+import { checkIntent } from './intent.ts';
 
 const MARGIN = ' '.repeat(13);
 
@@ -17,14 +18,16 @@ function describe(result: Check): string {
 
 export const doctor: Run = async ({ args: [url], has }) => {
   const signInUrl = url === undefined ? undefined : toSignInUrl(url);
+  enterProject();
   const files =
     signInUrl && !existsSync('firebase.json')
       ? named({ all: unchecked('There is no firebase.json here.') })
       : checkFiles('.');
-  if (files.some(({ check, status }) => check === 'config' && status === 'ok')) files.push(...checkDomains('.'));
+  // The first two checks are that the config and firebase.json can be read.
+  if (files.slice(0, 2).every(({ status }) => status === 'ok')) files.push(...checkIntent('.'));
   const deployment = signInUrl
     ? await checkDeployment(signInUrl)
-    : named({ all: unchecked('Give its address: npx firebase-desktop-auth doctor <url>') });
+    : named({ all: unchecked('Give its address: npx --no firebase-desktop-auth doctor <url>') });
   const count = (status: Check['status']) => [...files, ...deployment].filter((c) => c.status === status).length;
   const warnings = count('warning') ? `${count('warning')} warning, ` : '';
   const summary = `${count('ok')} ok, ${count('failed')} failed, ${warnings}${count('unchecked')} unchecked.`;

@@ -25,7 +25,11 @@ function isLogo(path: string): boolean {
   }
 }
 
-export function proposeBranding({ name, productName, icon, build, config }: Branded): {
+/** `app` is the folder of the package.json. */
+export function proposeBranding(
+  { name, productName, icon, build, config }: Branded,
+  app: string,
+): {
   appName?: string;
   logo?: string;
 } {
@@ -39,7 +43,7 @@ export function proposeBranding({ name, productName, icon, build, config }: Bran
     .filter((path) => typeof path === 'string')
     .map((path) => posix.normalize(path.replaceAll('\\', '/')).replace(/\.\w{3,4}$/, ''));
   const candidates = [...stems, ...USUAL_ICONS].flatMap((stem) =>
-    ['svg', 'png', 'webp', 'jpg', 'ico'].map((extension) => `${stem}.${extension}`),
+    ['svg', 'png', 'webp', 'jpg', 'ico'].map((extension) => posix.join(app, `${stem}.${extension}`)),
   );
   return { appName: plainText(title?.replace(/^@.*\//, '') ?? '', 60) || undefined, logo: candidates.find(isLogo) };
 }

@@ -6,7 +6,7 @@ import { OWN_SITE, findObstacle, functionOf, headerRules, hidingRedirect, rewrit
 import { namedRulesFile } from '../../project/rules-file.ts';
 import { API_SOURCE, CODEBASE, type FirebaseJson, type Site, listOf } from '../../project/settings.ts';
 import { type JsonEditor, pretty } from '../../project/splice.ts';
-import { SYNC_COMMAND, isSyncCommand } from '../../project/sync.ts';
+import { isSyncCommand } from '../../project/sync.ts';
 import { UserError } from '../../project/text-file.ts';
 import { PAGE_PATH } from '../../protocol/paths.ts';
 import type { Choice } from './site.ts';
@@ -25,11 +25,13 @@ function checkSite(site: Site, page: Folder): void {
   if (obstacle) throw new UserError(obstacle.join(' '));
 }
 
+const pathOf = ({ index }: Choice): JSONPath => (index === undefined ? ['hosting'] : ['hosting', index]);
+
 /** `source` is the folder of our codebase, if the project has one. */
 export function addHosting(json: JsonEditor, choice: Choice, page: Folder, region: string, source?: string): void {
   const { site } = choice;
   checkSite(site, page);
-  const at: JSONPath = choice.index === undefined ? ['hosting'] : ['hosting', choice.index];
+  const at = pathOf(choice);
 
   // A site that publishes the project's own folder would publish the function too.
   if (source && resolve(site.public as string) === resolve('.') && !site.ignore?.includes(`${source}/**`))
@@ -41,12 +43,15 @@ export function addHosting(json: JsonEditor, choice: Choice, page: Folder, regio
   else if (json.find(regionAt)) json.replace(regionAt, region);
   for (const rule of headerRules())
     if (!site.headers?.some((theirs) => theirs.source === rule.source)) json.addItem([...at, 'headers'], rule);
-  // Last, so that it runs after a build that empties the public folder.
-  if (!listOf(site.predeploy).some(isSyncCommand)) json.addItem([...at, 'predeploy'], SYNC_COMMAND);
 }
 
-export const addCodebase = (json: JsonEditor): void =>
-  json.addItem(['functions'], { source: CODEBASE, codebase: CODEBASE, predeploy: [SYNC_COMMAND] });
+export function addPredeploy(json: JsonEditor, choice: Choice, command: string): void {
+  // Last, so that it runs after a build that empties the public folder.
+  if (!listOf(choice.site.predeploy).some(isSyncCommand)) json.addItem([...pathOf(choice), 'predeploy'], command);
+}
+
+export const addCodebase = (json: JsonEditor, command: string): void =>
+  json.addItem(['functions'], { source: CODEBASE, codebase: CODEBASE, predeploy: [command] });
 
 /** Gives the rules file's name. */
 export function addDatabase(json: JsonEditor, firebase: FirebaseJson): string {

@@ -8,6 +8,7 @@ import { UserError } from '../../project/text-file.ts';
 import { PAGE_PATH } from '../../protocol/paths.ts';
 import { type Run, printable } from '../command.ts';
 import { consoleSteps, idOr } from '../console-steps.ts';
+import { enterProject } from '../workspace.ts';
 import type { Edit } from './edit.ts';
 import { type Plan, planInit } from './plan.ts';
 import { type SiteOptions, creationStep } from './site.ts';
@@ -43,7 +44,7 @@ ${steps.join('\n')}
 
 Then:
   firebase deploy --only functions,hosting,database
-  npx firebase-desktop-auth doctor https://${host}${PAGE_PATH}
+  npx --no firebase-desktop-auth doctor https://${host}${PAGE_PATH}
 
 First, try it on your emulators, with no account:
   firebase emulators:start
@@ -55,7 +56,7 @@ The Database emulator needs Java 21. To do without, see node_modules/firebase-de
 
 async function plan(options: SiteOptions): Promise<Plan> {
   try {
-    return await planInit(options);
+    return await planInit(options, enterProject());
   } catch (error) {
     throw Object.assign(error as Error, { message: `${(error as Error).message}\nNothing was written.` });
   }

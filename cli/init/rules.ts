@@ -8,7 +8,7 @@ import { RELEASED, ourRulesText } from '../../rules/ours.ts';
 import { reviewRules } from '../../rules/review.ts';
 
 const OURS = ['rules', 'desktopAuth'];
-const CHECK = 'npx firebase-desktop-auth rules check';
+const CHECK = 'npx --no firebase-desktop-auth rules check';
 
 const ourRules = () => editJson(ourRulesText(), 'database.rules.json');
 const pathOf = (label: string) => ['rules', ...label.split('/')];

@@ -1,12 +1,11 @@
 // The shapes that Firebase projects come in.
-import { chmodSync, cpSync, lstatSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { chmodSync, lstatSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { getValidator } from 'firebase-tools/lib/firebaseConfigValidate.js';
 import { hostingConfig } from 'firebase-tools/lib/hosting/config.js';
 import { expect, test } from 'vitest';
 import { newProject } from '../support/in-process.js';
-import { start } from '../support/process.js';
-import { EXISTING, INSTALLED } from '../support/project.js';
+import { EXISTING } from '../support/project.js';
 
 const firebase = (settings) => ({ 'firebase.json': settings });
 const site = (more) => firebase({ hosting: { public: 'dist', ...more } });
@@ -149,18 +148,6 @@ test('sign-in that was copied to a staging site is renewed and checked on both',
 test('another way to run sync before a deploy is accepted', async () => {
   const predeploy = ['pnpm exec firebase-desktop-auth sync'];
   expect((await init(site({ predeploy }))).settings.hosting.predeploy).toEqual(predeploy);
-});
-
-test('where only a folder below has the package, init and doctor say that a deploy cannot run it', async () => {
-  const project = newProject();
-  const installed = join(project.dir, 'desktop/node_modules/firebase-desktop-auth');
-  cpSync('dist', join(installed, 'dist'), { recursive: true });
-  cpSync('package.json', join(installed, 'package.json'));
-  const run = (...args) =>
-    start(process.execPath, [join(installed, 'dist/cli/main.js'), ...args], { cwd: project.dir, env: INSTALLED }).exit;
-  const advice = expect.stringMatching(/where the package is not installed[^]*Install it there/);
-  expect(await run('init', '--yes')).toMatchObject({ status: 0, stderr: advice });
-  expect(await run('doctor')).toMatchObject({ status: 1, stdout: advice });
 });
 
 test('our function, moved into TypeScript, is still ours', async () => {

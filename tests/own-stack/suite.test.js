@@ -109,7 +109,7 @@ test('an app with its real config signs in, nothing leaves the computer, and a s
     change();
     await launched.window.reload();
     await button(launched.window, 'Sign in with Google').click();
-    await shows(launched.window, 'Run: npx firebase-desktop-auth sync');
+    await shows(launched.window, 'Run: npx --no firebase-desktop-auth sync');
     await run('sync').exit;
     await expect.poll(async () => (await fetch(`${SIGN_IN_URL}/api/local`)).status).toBe(200);
   }

@@ -5,7 +5,7 @@ export const adviceFor = (signInUrl: string, emulated: boolean, projectId?: stri
   ...consoleSteps(idOr('PROJECT_ID', projectId), new URL(signInUrl).hostname),
   deploy: (part: string) =>
     emulated
-      ? 'Fix any failure in the files, run npx firebase-desktop-auth sync, and restart the emulators.'
+      ? 'Fix any failure in the files, run npx --no firebase-desktop-auth sync, and restart the emulators.'
       : `Fix any failure in the files, then run: firebase deploy --only ${part}`,
   readLog: emulated
     ? 'Read why it fails in the emulators’ output.'

@@ -1,10 +1,12 @@
-import { readConfig } from '../../project/settings.ts';
+// Settings and rules that are valid, but probably do not do what was meant.
+import { findProviderTests } from '../../project/provider-rules.ts';
+import { readConfig, readFirebaseJson } from '../../project/settings.ts';
 import { type Check, named, warning } from './check.ts';
 
 /** Firebase takes an address as verified only from a provider that issued it. */
 const UNVERIFIED = ['microsoft.com', 'github.com'];
 
-export function checkDomains(project: string): Check[] {
+function checkDomains(project: string): Check[] {
   const { allowedDomains, providers } = readConfig(project);
   const refused = providers.filter((provider) => UNVERIFIED.includes(provider));
   if (!allowedDomains.length || !refused.length) return [];
@@ -15,3 +17,10 @@ export function checkDomains(project: string): Check[] {
     ),
   });
 }
+
+export const checkIntent = (project: string): Check[] => [
+  ...checkDomains(project),
+  ...findProviderTests(project, readFirebaseJson(project)).flatMap(({ problem, fix }) =>
+    named({ 'your rules': warning(problem, fix) }),
+  ),
+];
