@@ -13,8 +13,10 @@ interface Change {
   added: string[];
 }
 
+const PAGES = ['docs/add-to-your-app.md', 'docs/templates.md'];
+
 export function changesFor(template: string): Change[] {
-  const guide = readFileSync(join(ROOT, 'docs/add-to-your-app.md'), 'utf8');
+  const guide = PAGES.map((page) => readFileSync(join(ROOT, page), 'utf8')).join('');
   const block = new RegExp(`^\`\`\`diff ${template}\\n([^]*?)^\`\`\``, 'm').exec(guide)?.[1];
   if (!block) throw new UserError(`The guide has no diff block named ${template}.`);
   return block

@@ -7,10 +7,9 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { UserError } from '../../project/text-file.ts';
 import { startXvfb } from '../drivers/drive.ts';
-import { ROOT } from '../paths.ts';
 import { run } from '../run.ts';
 import { setUp } from './set-up.ts';
-import { sh } from './shell.ts';
+import { pack } from './shell.ts';
 import { signIn } from './sign-in.ts';
 import { TEMPLATES } from './templates.ts';
 
@@ -30,8 +29,7 @@ await run(async () => {
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
 
   if (values.step !== 'sign-in') {
-    const packed = await sh(`npm pack --silent --pack-destination "${dir}"`, ROOT);
-    const tarball = join(dir, packed.trim().split('\n').at(-1) as string);
+    const tarball = await pack(dir);
     for (const template of templates)
       console.log(`${template.name}: ${await setUp(template, join(dir, template.name), tarball)}`);
   }

@@ -1,7 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { UserError } from '../../project/text-file.ts';
 import { pause } from '../../protocol/wait.ts';
+import { ROOT } from '../paths.ts';
 
 /** Starts a command in a process group of its own, so that `stop` ends the servers that it starts as well. */
 export function start(command: string, cwd: string, env: NodeJS.ProcessEnv = {}) {
@@ -49,4 +51,10 @@ export async function sh(command: string, cwd: string): Promise<string> {
   const { status, output } = await start(command, cwd).exit;
   if (status !== 0) throw new UserError(`${command} failed in ${cwd}:\n${output}`);
   return output;
+}
+
+/** Packs this package into `dir`, and gives the tarball's path. */
+export async function pack(dir: string): Promise<string> {
+  const packed = await sh(`npm pack --silent --pack-destination "${dir}"`, ROOT);
+  return join(dir, packed.trim().split('\n').at(-1) as string);
 }

@@ -1,0 +1,20 @@
+// Three apps that were written without us. Each is `apps/common` with its own folder laid over it, and each one's
+// renderer is also its website.
+import { INSTALL } from '../templates/create.ts';
+
+export interface App {
+  name: string;
+  /** The Electron app's folder, from that of firebase.json. */
+  folder: string;
+  install: string;
+}
+
+export const APPS: App[] = [
+  {
+    name: 'react',
+    folder: 'apps/desktop',
+    install: 'npx --yes pnpm@10 install --config.frozen-lockfile=false --prefer-offline',
+  },
+  { name: 'vue', folder: '.', install: INSTALL },
+  { name: 'next', folder: '.', install: INSTALL },
+];
