@@ -51,9 +51,9 @@ export const findInFunctions = (project: string, firebase: FirebaseJson, pattern
     .flatMap(({ source }) => sourcesIn(resolve(project, source)))
     .find((file) => pattern.test(readFileSync(file, 'utf8')));
 
-/** Where Node looks for the packages of a folder's code. */
+/** Where Node looks for the packages of a folder's code. pnpm adds its store for our command, and for no other. */
 export const packageFolders = (dir: string): string[] =>
-  createRequire(resolve(dir, 'index.js')).resolve.paths('any') ?? [];
+  (createRequire(resolve(dir, 'index.js')).resolve.paths('any') ?? []).filter((folder) => !folder.includes('.pnpm'));
 
 /** The Firebase CLI loads a function to learn what it is, so its packages must be here as well as in the cloud. */
 export function installPackages(dir: string): void {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { newProject } from '../support/in-process.js';
 import { start } from '../support/process.js';
-import { EXISTING, INSTALLED } from '../support/project.js';
+import { EXISTING } from '../support/project.js';
 
 const APP = 'apps/my desktop';
 const BELOW = `${APP}/node_modules/firebase-desktop-auth`;
@@ -22,8 +22,10 @@ function workspace(files) {
   const main = join(project.dir, BELOW, 'dist/cli/main.js');
   // The function's packages, without this package.
   for (const name of ['firebase-admin', 'firebase-functions']) project.write(`node_modules/${name}/package.json`, {});
-  const runIn = (dir, ...args) =>
-    start(process.execPath, [main, ...args], { cwd: join(project.dir, dir), env: INSTALLED }).exit;
+  // As pnpm's launcher sets it.
+  project.write('node_modules/.pnpm/node_modules/firebase-desktop-auth/package.json', {});
+  const env = { NODE_PATH: join(project.dir, 'node_modules/.pnpm/node_modules') };
+  const runIn = (dir, ...args) => start(process.execPath, [main, ...args], { cwd: join(project.dir, dir), env }).exit;
   return { ...project, runIn };
 }
 
