@@ -13,6 +13,7 @@ import { limits } from './limits.ts';
 import { faults, load } from './load.ts';
 import { memory, sweep } from './memory.ts';
 import type { Result } from './result.ts';
+import { rules } from './rules.ts';
 import { startBenchStack } from './stack.ts';
 
 type Part = (stackPid: number) => Promise<Result[]>;
@@ -29,6 +30,7 @@ const PARTS: Record<string, Part> = {
   load,
   faults,
   sweep,
+  rules,
 };
 
 function describe({ measure, value, unit, target, met, details = {} }: Result & { met?: boolean }): string {

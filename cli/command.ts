@@ -30,15 +30,22 @@ export const printable = (text: string): string => text.replace(/(?![\n\t])[\p{C
 /** Aligns columns. Every cell may be someone else's text, so none can move the cursor or reverse the line. */
 export function table(rows: string[][], indent = ''): string {
   const cells = rows.map((row) => row.map((cell) => plainText(cell, 400)));
-  const width = (column: number) => Math.max(...cells.map((row) => row[column]?.length ?? 0));
+  const widths: number[] = [];
+  for (const row of cells) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
   return cells
     .map(
       (row) =>
         indent +
         row
-          .map((cell, column) => cell.padEnd(width(column)))
+          .map((cell, column) => cell.padEnd(widths[column] ?? 0))
           .join('  ')
           .trimEnd(),
     )
     .join('\n');
 }
+
+/** The first `max` items, and how many more there are. */
+export const someOf = (items: string[], max: number): string =>
+  items.slice(0, max).join(', ') + (items.length > max ? `, and ${items.length - max} more` : '');

@@ -47,6 +47,11 @@ export const COMMANDS: Record<string, Command> = {
     flags: { json, strict: ['Also fail where a removed device or a refused account gets more than a visitor'] },
     load: async () => (await import('./rules.ts')).check,
   },
+  'rules print': {
+    summary: 'Print the condition for your own rules that keeps removed devices out',
+    args: ['<database|firestore|storage>'],
+    load: async () => (await import('./rules.ts')).print,
+  },
   'devices list': {
     summary: 'List a user’s devices',
     args: ['<uid|email>'],

@@ -6,7 +6,7 @@ import { UserError } from '../project/text-file.ts';
 import { type Config, parseConfig } from '../protocol/config.ts';
 import type { CallerName } from '../rules/audit/callers.ts';
 import type { Access, Audit } from '../rules/audit/index.ts';
-import { printable, table } from './command.ts';
+import { someOf, table } from './command.ts';
 
 const CALLERS: Record<CallerName, [heading: string, below: string, inWords: string]> = {
   visitor: ['', 'Visitor', 'a visitor'],
@@ -21,7 +21,7 @@ const CALLERS: Record<CallerName, [heading: string, below: string, inWords: stri
 
 const LEGEND =
   'yes: allowed.  own: only where a wildcard is the caller’s uid.  -: denied.\n' +
-  '?: undecided, as it depends on stored data, on the request or on claims that cannot be known here.';
+  '?: undecided, as it depends on what the last column names. A rule on a date is shown as it is now.';
 
 /** The config here or beside the rules. Only `--strict` may fail for it, so without that a broken one gives a notice. */
 export function configFor(file: string, isStrict: boolean): { config: Config; notice?: string } {
@@ -40,28 +40,56 @@ function cell({ own, other }: { own: Access; other: Access }): string {
   return own === 'undecided' ? '?' : '-';
 }
 
-export function describeAudit({ paths, gaps, surprises, expression }: Audit): string {
-  if (!paths.length) return 'Your own paths: the rules grant nothing outside desktopAuth.';
+/** One paragraph for each kind of finding, with the rules that it applies to. */
+function grouped<T extends { rule: string }>(findings: T[], sentenceFor: (finding: T) => string): string[] {
+  const groups = new Map<string, string[]>();
+  for (const finding of findings) {
+    const sentence = sentenceFor(finding);
+    if (!groups.get(sentence)?.push(finding.rule)) groups.set(sentence, [finding.rule]);
+  }
+  return [...groups].map(([sentence, rules]) => [sentence, ...rules].join('\n  '));
+}
+
+/** `isSound` says that the sign-in rules pass. If not, "no gaps" would reassure for no reason. */
+export function describeAudit(audit: Audit, isSound: boolean): string {
+  const { paths, gaps, openings, surprises, gaveUp, expression } = audit;
+  if (!paths.length && !gaveUp.length) return 'Your own paths: the rules grant nothing outside desktopAuth.';
   const names = Object.keys(paths[0]?.access ?? {}) as CallerName[];
-  const rows = paths.map(({ path, kind, access }) => [path, kind, ...Object.values(access).map(cell)]);
+  const rows = paths.map((row) => [
+    row.path,
+    row.kind,
+    ...Object.values(row.access).map(cell),
+    someOf(row.dependsOn, 3),
+  ]);
   const head = [
     ['', '', ...names.map((name) => CALLERS[name][0])],
-    ['Your own paths', '', ...names.map((name) => CALLERS[name][1])],
+    ['Your own paths', '', ...names.map((name) => CALLERS[name][1]), 'Depends on'],
   ];
-  const parts = [table([...head, ...rows]), LEGEND];
-
   const and = new Intl.ListFormat('en');
-  const gapLines = gaps.map(({ rule, callers, isCertain }) => {
-    const who = and.format(callers.map((name) => CALLERS[name][2]));
-    return `Gap: ${rule} ${isCertain ? 'gives' : 'may give'} ${who} what a visitor does not get.`;
-  });
-  const remedy = `To close a gap, put the rule’s condition for users in parentheses, and join this to it with &&:\n\n  ${expression}`;
-  parts.push(
-    gaps.length
-      ? `${gapLines.join('\n')}\n\n${remedy}`
-      : 'No gaps: a removed device or a refused account gets no more than a visitor.',
-  );
-  if (surprises.length)
-    parts.push(surprises.map(({ rule, reason }) => `Surprise: ${rule} refuses desktop users. ${reason}`).join('\n'));
-  return printable(parts.join('\n\n'));
+  const parts = [
+    table([...head, ...rows]),
+    LEGEND,
+    ...grouped(surprises, ({ reason }) => `Surprise: desktop users are refused. ${reason}`),
+    ...grouped(
+      openings,
+      ({ value }) =>
+        `Opening: a visitor gets in wherever ${value} is missing, since a visitor’s auth.uid is null too. Start with "auth != null &&".`,
+    ),
+    ...grouped(gaps, ({ callers, isCertain }) => {
+      const who = and.format(callers.map((name) => CALLERS[name][2]));
+      return `Gap: ${who} ${isCertain ? 'can' : 'may'} get what a visitor does not.`;
+    }),
+    gaps.length > 0 &&
+      `To close a gap, put the rule’s condition for users in parentheses, and join this to it with &&:\n\n  ${expression}`,
+    ...grouped(
+      gaveUp.map((rule) => ({ rule })),
+      () => 'Gave up: too many unknown conditions are tangled together, so there may be a gap. Simplify the rule.',
+    ),
+    isSound &&
+      !gaps.length &&
+      !openings.length &&
+      !gaveUp.length &&
+      'No gaps: a removed device or a refused account gets no more than a visitor.',
+  ];
+  return parts.filter(Boolean).join('\n\n');
 }

@@ -1,22 +1,32 @@
 import { resolve } from 'node:path';
 import { findRulesFile } from '../project/rules-file.ts';
-import { encodingNotice, readText } from '../project/text-file.ts';
+import { CONFIG_FILE, readConfig } from '../project/settings.ts';
+import { UserError, encodingNotice, readText } from '../project/text-file.ts';
 import { auditRules } from '../rules/audit/index.ts';
 import type { Finding } from '../rules/check.ts';
 import { parseRules } from '../rules/engine/rules.ts';
+import { databaseExpression, ruleFunction } from '../rules/expressions.ts';
 import { reviewRules } from '../rules/review.ts';
-import { type Run, printable, table } from './command.ts';
+import { type Run, UsageError, printable, someOf, table } from './command.ts';
 import { configFor, describeAudit } from './rules-audit.ts';
 import { enterProject } from './workspace.ts';
 
-function tableOf(findings: Finding[]): string {
-  const rows = findings.map(({ what, expected, faults, isLacking }) => {
-    const status = isLacking ? 'lacks' : 'ok';
-    return [faults.length ? 'FAIL' : status, what, expected];
-  });
-  const [head, ...lines] = table([['', 'Request', 'Must be allowed to'], ...rows]).split('\n');
-  const reasons = findings.map(({ faults }) => faults.map((fault) => table([[fault]], '        ')));
-  return [head, ...lines.flatMap((line, at) => [line, ...(reasons[at] ?? [])])].join('\n');
+/** One entry for each rule that is at fault, with the requests that it decides wrongly. */
+function describeFailures(failed: Finding[]): string {
+  const byCause = new Map<string, { requests: string[]; fault: string }>();
+  for (const { what, faults } of failed) {
+    for (const fault of faults) {
+      const cause = fault.replace(/, for (?!.*, for ).*/, '');
+      const group = byCause.get(cause) ?? { requests: [], fault };
+      group.requests.push(what);
+      byCause.set(cause, { ...group, fault: group.fault === fault ? fault : cause });
+    }
+  }
+  const lines = [...byCause.values()].flatMap(({ requests, fault }) => [
+    ['FAIL', someOf(requests, 6)],
+    ['', fault],
+  ]);
+  return table(lines);
 }
 
 const pathFrom = (app: string, path: string) => (app === '.' ? path : resolve(app, path));
@@ -28,25 +38,43 @@ export const check: Run = async ({ args: [given], has }) => {
   const { findings, failed, isMissing, advice, unchecked, notice } = reviewRules(rules);
   const { config, notice: configNotice } = configFor(file, has('strict'));
   const audit = auditRules(rules, config);
-  const passes = !failed.length && !(has('strict') && audit.gaps.length);
+  const doubts = has('strict') ? audit.gaps.length + audit.openings.length + audit.gaveUp.length : 0;
+  const passes = !failed.length && !doubts;
   const notices = [notice, encodingNotice(file), configNotice].filter((line) => line !== undefined);
   if (has('json')) {
     console.log(JSON.stringify({ findings, unchecked, notices, isMissing, ...audit }, null, 2));
     return passes;
   }
+  const say = (text: string) => console.log(printable(text));
   if (isMissing) {
-    console.log(printable(`The desktopAuth rules are missing from ${file}. Run: npx --no firebase-desktop-auth init`));
     // A grant at the root would outlast init. Any other failure follows from what is missing.
     const open = failed.filter(({ faults }) => faults.some((fault) => fault.startsWith('allowed, as /.')));
-    if (open.length) console.log(`\n${tableOf(open)}\n\n${advice}`);
-    if (audit.paths.length) console.log(`\n${describeAudit(audit)}`);
+    if (audit.paths.length) say(`${describeAudit(audit, false)}\n`);
+    say(`The desktopAuth rules are missing from ${file}. Run: npx --no firebase-desktop-auth init`);
+    if (open.length) say(`\n${describeFailures(open)}\n\n${advice}`);
     return false;
   }
-  const passed = findings.filter(({ faults, isLacking }) => !faults.length && !isLacking);
-  console.log(`${tableOf(findings)}\n\n${passed.length} of ${findings.length} checks pass on ${printable(file)}.`);
-  if (failed.length) console.log(advice);
-  else for (const doubt of unchecked) console.log(printable(`Unchecked: ${doubt}`));
-  for (const line of notices) console.log(printable(`Notice: ${line}`));
-  console.log(`\n${describeAudit(audit)}`);
+  const sound = findings.filter(({ faults }) => !faults.length);
+  const rows = sound.map(({ what, expected, isLacking }) => [isLacking ? 'lacks' : 'ok', what, expected]);
+  const passed = sound.filter(({ isLacking }) => !isLacking);
+  say(`${table([['', 'Request', 'Must be allowed to'], ...rows])}\n`);
+  say(`${passed.length} of ${findings.length} checks pass on ${file}.`);
+  if (!failed.length) for (const doubt of unchecked) say(`Unchecked: ${doubt}`);
+  for (const line of notices) say(`Notice: ${line}`);
+  say(`\n${describeAudit(audit, !failed.length)}`);
+  if (failed.length) say(`\n${describeFailures(failed)}\n\nFAIL: ${failed.length} of the checks. ${advice}`);
+  else if (doubts) say('\nFAIL: --strict allows no gap, no opening and no rule that it gave up on.');
   return passes;
+};
+
+export const print: Run = async ({ args: [service = ''] }) => {
+  enterProject();
+  if (service !== 'database' && service !== 'firestore' && service !== 'storage')
+    throw new UsageError('The service must be database, firestore or storage.');
+  const config = readConfig('.');
+  if (service !== 'database' && !config.firestore)
+    throw new UserError(
+      `Nothing lists removed devices in Firestore yet. Set "firestore": true in ${CONFIG_FILE}, and run init again.`,
+    );
+  console.log(service === 'database' ? databaseExpression(config) : ruleFunction(service, config));
 };

@@ -25,7 +25,7 @@ export async function approve(request: AttemptRequest, token: DecodedIdToken, co
   try {
     await checkSameUser(token, request);
     checkAccount(token, config);
-    const granted = await grant(approval, await approvedFrom(token, deviceId, request.keeps), hooks, key);
+    const granted = await grant(approval, await approvedFrom(token, deviceId, request.keeps), { config, hooks }, key);
     const result = { ...request.result, providerId: token.firebase.sign_in_provider };
     // Side by side, which saves a round trip for the price of an undo when the link was taken.
     const [code, devices] = await Promise.all([

@@ -60,7 +60,7 @@ async function recover(
   const approval: Approval = id
     ? { kind: 'link', token: current, device }
     : { kind: 'restore', token: restored, device };
-  const granted = await grant(approval, approved, hooks, key);
+  const granted = await grant(approval, approved, { config, hooks }, key);
   return { ...granted, deviceId, warning: await runAfterApprove(hooks, approval) };
 }
 
@@ -77,7 +77,7 @@ async function addFirst(request: DeviceRequest, token: SignInToken, config: Conf
   checkAccount(token, config);
   const kind = request.register ? 'register' : 'link';
   const approval: Approval = { kind, token, device: { id: deviceId, name: request.device } };
-  const granted = await grant(approval, await approvedFrom(token, deviceId, true), hooks, key);
+  const granted = await grant(approval, await approvedFrom(token, deviceId, true), { config, hooks }, key);
   await capDevices(token.uid, await addDevice(approval, owner), config.maxDevices);
   return { ...granted, deviceId, warning: await runAfterApprove(hooks, approval) };
 }

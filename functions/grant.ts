@@ -1,3 +1,4 @@
+import type { Config } from '../protocol/config.ts';
 import type { DecodedIdToken } from 'firebase-admin/auth';
 import { ownerKeyOf } from '../protocol/owner.ts';
 import type { Grant } from '../protocol/paths.ts';
@@ -42,9 +43,14 @@ export async function devicePass({ uid, firebase }: DecodedIdToken, { claim, det
 }
 
 /** Asks the developer's hook, then makes a device's custom token and pass. */
-export async function grant(approval: Approval, approved: Approved, hooks: Hooks, key: Uint8Array): Promise<Grant> {
+export async function grant(
+  approval: Approval,
+  approved: Approved,
+  settings: { config: Config; hooks: Hooks },
+  key: Uint8Array,
+): Promise<Grant> {
   const { token } = approval;
-  const claims = await runBeforeApprove(hooks, approval, approved.claim);
+  const claims = await runBeforeApprove(settings, approval, approved.claim);
   const [customToken, pass] = await Promise.all([
     mint(token.uid, token.firebase.tenant, claims),
     devicePass(token, approved, key),

@@ -1,6 +1,7 @@
 import type { DecodedIdToken } from 'firebase-admin/auth';
+import type { Config } from '../protocol/config.ts';
 import { DesktopAuthError } from '../protocol/errors.ts';
-import type { DesktopAuthClaim } from '../protocol/paths.ts';
+import { type DesktopAuthClaim, RESERVED_CLAIMS } from '../protocol/paths.ts';
 import { plainText } from '../protocol/text.ts';
 import { ignore, within } from '../protocol/wait.ts';
 
@@ -29,9 +30,6 @@ export interface Hooks {
 
 const HOOK_MS = 7000;
 const MAX_CLAIMS_BYTES = 1000;
-/** Those that Firebase refuses, those that say who the user is, and ours. */
-const RESERVED = `acr amr at_hash aud auth_time azp cnf c_hash exp iat iss jti nbf nonce sub firebase
-  uid user_id email email_verified phone_number desktopAuth`.split(/\s+/);
 
 /** The hook gets a copy, so that it cannot change what is decided after it. */
 async function callHook<T>(hook: ((approval: Approval) => T) | undefined, approval: Approval) {
@@ -42,9 +40,9 @@ async function callHook<T>(hook: ((approval: Approval) => T) | undefined, approv
 
 const describe = (hook: keyof Hooks, error: unknown) => plainText(`${hook} failed. ${String(error)}`, 500);
 
-function merge(claims: unknown, desktopAuth: DesktopAuthClaim): object {
+function merge(claims: unknown, desktopAuth: DesktopAuthClaim, { ownTokenClaim }: Config): object {
   if (typeof claims !== 'object' || !claims || Array.isArray(claims)) throw new Error('Its claims must be an object.');
-  const reserved = RESERVED.find((name) => name in claims);
+  const reserved = [...RESERVED_CLAIMS, ownTokenClaim].find((name) => name && name in claims);
   if (reserved) throw new Error(`The claim "${reserved}" is reserved. Rename it.`);
   const all = { ...claims, desktopAuth };
   const bytes = Buffer.byteLength(JSON.stringify(all));
@@ -57,7 +55,11 @@ function merge(claims: unknown, desktopAuth: DesktopAuthClaim): object {
 }
 
 /** Gives all the claims to mint. */
-export async function runBeforeApprove(hooks: Hooks, approval: Approval, ours: DesktopAuthClaim): Promise<object> {
+export async function runBeforeApprove(
+  { hooks, config }: { hooks: Hooks; config: Config },
+  approval: Approval,
+  ours: DesktopAuthClaim,
+): Promise<object> {
   let refusal: unknown;
   try {
     const decision = (await callHook(hooks.beforeApprove, approval)) ?? {};
@@ -66,7 +68,7 @@ export async function runBeforeApprove(hooks: Hooks, approval: Approval, ours: D
       throw new Error('It must return nothing, { refuse } or { claims }.');
     }
     refusal = decision.refuse;
-    if (refusal === undefined) return merge(decision.claims ?? {}, ours);
+    if (refusal === undefined) return merge(decision.claims ?? {}, ours, config);
   } catch (error) {
     throw new DesktopAuthError('hook-failed', { cause: describe('beforeApprove', error) });
   }

@@ -2,7 +2,7 @@
 // second factor, so those tests change meaning.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { position } from './json.ts';
+import { positionsIn } from './json.ts';
 import { type FirebaseJson, listOf } from './settings.ts';
 import { readText } from './text-file.ts';
 
@@ -56,9 +56,10 @@ export function findProviderTests(dir: string, firebase: FirebaseJson): { proble
   return (['firestore', 'storage', 'database'] as const).flatMap((service) =>
     rulesFilesOf(dir, firebase[service]).flatMap(({ name, text }) =>
       CLAIMS.flatMap(({ pattern, own, problem, cloud, database }) => {
+        const positionOf = positionsIn(text);
         const places = [...text.matchAll(pattern)]
           .filter(({ index, 0: found }) => !isSafe(text, index, index + found.length, own))
-          .map(({ index }) => `${name}:${position(text, index)}`);
+          .map(({ index }) => `${name}:${positionOf(index)}`);
         const fix = `Test this in its place: ${service === 'database' ? database : cloud}`;
         return places.length ? { problem: `${places.join(', ')} ${problem}`, fix } : [];
       }),

@@ -125,8 +125,10 @@ export function readConfig(dir: string): Config {
 
 export function readFirebaseJson(dir: string): FirebaseJson {
   const path = existing(dir, 'firebase.json');
-  // The Firebase CLI takes an empty file for an empty object.
-  const firebase = valueOf<FirebaseJson>(parseJson(readText(path).text || '{}', path));
+  const { text } = readText(path);
+  if (!text.trim())
+    throw new UserError('firebase.json is empty. Restore it, or run: npx --no firebase-desktop-auth init');
+  const firebase = valueOf<FirebaseJson>(parseJson(text, path));
   const [issue] = v.safeParse(firebaseSchema, firebase).issues ?? [];
   if (!issue && !Array.isArray(firebase)) return firebase;
   const place = (issue && v.getDotPath(issue)) ?? 'the top level';

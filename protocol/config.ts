@@ -3,6 +3,7 @@ import { USER_ERRORS } from '../texts/errors.ts';
 import { toLocale } from '../texts/language.ts';
 import { PAGE } from '../texts/page.ts';
 import { DesktopAuthError } from './errors.ts';
+import { RESERVED_CLAIMS } from './paths.ts';
 import { SCHEME_HINT, isScheme } from './return.ts';
 import { UNNAMED_APP, plainText } from './text.ts';
 
@@ -25,6 +26,7 @@ const providerOptions = v.strictObject(
   },
   'an object with scopes, parameters or label',
 );
+const OWN_CLAIM = 'a name of letters, digits and _ that Firebase’s tokens do not have';
 const HTTPS = 'an https address';
 const httpsUrl = v.pipe(text(/^https:\/\/[^\s@/]+(\/\S{0,2000})?$/, HTTPS), v.url(HTTPS));
 const languageTag = v.pipe(
@@ -104,6 +106,42 @@ export const configSchema = v.strictObject({
     [],
   ),
   requireSecondFactor: v.optional(setting(flag, 'Whether to refuse a sign-in that had no second factor.'), false),
+  enrollSecondFactor: v.optional(
+    setting(
+      list(v.literal('phone', '"phone"')),
+      'What a user whom requireSecondFactor would refuse may add on the page.',
+    ),
+    [],
+  ),
+  keepBrowserSignedIn: v.optional(
+    setting(flag, 'Whether the page offers a box that leaves the user signed in to the website on its origin.'),
+    false,
+  ),
+  ownTokenClaim: v.optional(
+    setting(
+      v.pipe(
+        text(/^[a-zA-Z]\w{0,63}$/, OWN_CLAIM),
+        v.check((name) => ![...RESERVED_CLAIMS, 'name', 'picture'].includes(name), OWN_CLAIM),
+      ),
+      'A claim that only your own custom tokens have. The guard and the printed rules admit those tokens.',
+    ),
+  ),
+  firestore: v.optional(
+    setting(flag, 'Whether to list removed devices in Firestore, for Firestore and Storage rules.'),
+    false,
+  ),
+  appCheck: v.optional(
+    setting(
+      v.strictObject(
+        {
+          siteKey: text(/^[\w-]{1,200}$/, 'a reCAPTCHA site key'),
+          kind: v.picklist(['recaptcha-v3', 'recaptcha-enterprise'], 'recaptcha-v3 or recaptcha-enterprise'),
+        },
+        'an object with siteKey and kind',
+      ),
+      'How the page gets an App Check token.',
+    ),
+  ),
   scheme: v.optional(
     setting(
       v.pipe(v.string(SCHEME_HINT), v.check(isScheme, SCHEME_HINT)),
@@ -145,6 +183,9 @@ const PUBLISHED = [
   'providerOptions',
   'scheme',
   'typedCode',
+  'appCheck',
+  'enrollSecondFactor',
+  'keepBrowserSignedIn',
 ] as const;
 
 /** The settings that the page reads, and so anyone can. */
@@ -178,11 +219,19 @@ function describe(issue: v.BaseIssue<unknown>): string {
   return `"${key}" is not a setting; the settings are ${Object.keys(configSchema.entries).slice(1).join(', ')}.`;
 }
 
+/** Drops the spaces around each text, which a paste often brings along. */
+function trimmed(value: unknown): unknown {
+  if (typeof value === 'string') return value.trim();
+  if (Array.isArray(value)) return value.map(trimmed);
+  if (typeof value !== 'object' || !value) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, child]) => [key, trimmed(child)]));
+}
+
 export function parseConfig(input: unknown): Config {
   if (typeof input !== 'object' || !input || Array.isArray(input)) {
     throw new DesktopAuthError('invalid-config', { detail: 'It must be an object.' });
   }
-  const result = v.safeParse(configSchema, input, { abortPipeEarly: true });
+  const result = v.safeParse(configSchema, trimmed(input), { abortPipeEarly: true });
   if (!result.success) throw new DesktopAuthError('invalid-config', { detail: result.issues.map(describe).join(' ') });
   return result.output;
 }

@@ -17,6 +17,8 @@ export const DEVICES = 'desktopAuth/devices';
 export const LIMITS = 'desktopAuth/limits';
 export const PENDING = 'desktopAuth/pending';
 export const SECRET = 'desktopAuth/secret';
+/** The Firestore collection that has a document for each removed device. */
+export const REMOVED = 'desktopAuthRemoved';
 
 export const isDatabaseKey = (key: unknown): key is string =>
   typeof key === 'string' && /^[^.#$/[\]\p{Cc}]{1,128}$/u.test(key);
@@ -60,6 +62,11 @@ export interface DesktopAuthClaim {
   /** The app has its pass, so this token cannot be traded for one. */
   hasPass?: true;
 }
+
+/** The claims that Firebase refuses in a custom token, those that say who the user is, and ours. */
+export const RESERVED_CLAIMS =
+  /* @__PURE__ */ `acr amr at_hash aud auth_time azp cnf c_hash exp iat iss jti nbf nonce sub
+  firebase uid user_id email email_verified phone_number desktopAuth`.split(/\s+/);
 
 /** What the function gives to a device. */
 export interface Grant {

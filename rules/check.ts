@@ -2,6 +2,7 @@ import { CALLERS, CASES, type Case, INDEXED, sampleData } from './cases.ts';
 import type { Query } from './engine/query.ts';
 import { type Rules, type User, type Verdict, identifyClaims } from './engine/rules.ts';
 import { fromJson, toPath } from './engine/tree.ts';
+import { queriesFor } from './queries.ts';
 
 export interface Finding {
   what: string;
@@ -11,29 +12,6 @@ export interface Finding {
   faults: string[];
   /** The rules deny an optional request. */
   isLacking?: boolean;
-}
-
-/** A rule may grant a read only to some queries. These are made of the words in such rules. */
-function queriesFor(rules: Rules): (user: User) => Query[] {
-  const expressions = rules
-    .grants()
-    .filter(({ path: [key = 'desktopAuth'], expression }) => key === 'desktopAuth' && /\bquery\b/.test(expression))
-    .map(({ expression }) => expression);
-  if (!expressions.length) return () => [];
-  const text = expressions.join(' ');
-  const words = [...new Set(Array.from(text.matchAll(/(['"])(.*?)\1/g), ([, , word]) => word))];
-  const numbers = [...new Set([1, ...(text.match(/\b\d+\b/g) ?? []).map(Number)])];
-  const limits = numbers.flatMap((l): Query[] => [
-    { l, vf: 'l' },
-    { l, vf: 'r' },
-  ]);
-  return (user) => {
-    const values = [user?.uid ?? '', true, Date.now(), ...words, ...numbers];
-    const ranges = values.flatMap((value): Query[] => [{ sp: value, ep: value }, { sp: value }, { ep: value }]);
-    return [undefined, '.key', '.value', ...words].flatMap((i) =>
-      [{}, ...ranges].flatMap((range) => [{}, ...limits].map((limit) => ({ i, ...range, ...limit }))),
-    );
-  };
 }
 
 function describeCallers(callers: string[]): string {
@@ -47,15 +25,14 @@ function describeCallers(callers: string[]): string {
 export function checkRules(rules: Rules, cases: Case[] = CASES): Finding[] {
   const now = Date.now();
   const tree = fromJson(sampleData(now));
-
-  const queriesOf = queriesFor(rules);
+  const queries = new Map(Object.values(CALLERS).map((claims) => [claims?.sub, queriesFor(rules, claims?.sub)]));
 
   function attempt({ path, value }: Case, user: User, mustAllow: boolean): Verdict {
     if (value !== undefined) return rules.write(tree, user, [[toPath(path), fromJson(value, null, now)]], now);
     const read = (query?: Query) => rules.read(tree, user, toPath(path), query);
     const plain = read();
     if (mustAllow || plain.allowed) return plain;
-    const query = queriesOf(user).find((candidate) => read(candidate).allowed);
+    const query = queries.get(user?.uid)?.find((candidate) => read(candidate).allowed);
     return query ? read(query) : plain;
   }
 

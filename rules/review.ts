@@ -65,10 +65,9 @@ export function reviewRules(rules: Rules) {
     .filter((grant) => reachesOurData(grant) && !known.has(`${labelOf(grant)} ${grant.expression}`));
   const fixed = checkRules(rules);
   const isFailed = ({ faults }: Finding) => faults.length > 0;
-  const added = fixed.some(isFailed)
-    ? []
-    : theirs.flatMap((grant) => checkRules(rules, casesAt(grant, ours)).find(isFailed) ?? []);
-  const findings = [...fixed, ...added];
+  const more = fixed.some(isFailed) ? [] : theirs.flatMap((grant) => casesAt(grant, ours));
+  const added = more.length ? checkRules(rules, more).filter(isFailed) : [];
+  const findings = [...fixed, ...added.filter(({ what }, at) => what !== added[at - 1]?.what)];
   const failed = findings.filter(isFailed);
   return {
     findings,

@@ -11,5 +11,5 @@ export interface Edit extends TextFile {
 export function openEdit(path: string, initial: string): Edit {
   if (!existsSync(path)) return { ...decodeText(Buffer.from(initial)), path };
   const file = readText(path);
-  return { ...file, path, text: file.text || initial, before: file.text };
+  return { ...file, path, text: file.text.trim() ? file.text : initial, before: file.text };
 }

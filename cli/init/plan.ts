@@ -52,8 +52,8 @@ export async function planInit(options: SiteOptions, app: string): Promise<Plan>
   const initial = newConfig(app, below);
   const configFile = openEdit(CONFIG_FILE, `${pretty(initial)}\n`);
   const config = existsSync(CONFIG_FILE) ? readConfig('.') : parseConfig(initial);
-  const firebase = existsSync('firebase.json') ? readFirebaseJson('.') : {};
   const firebaseFile = openEdit('firebase.json', '{}\n');
+  const firebase = firebaseFile.before?.trim() ? readFirebaseJson('.') : {};
   const json = editJson(firebaseFile.text, firebaseFile.path);
 
   const choice = chooseSite(json, firebase, options);

@@ -1,11 +1,11 @@
 // What an admin's own rules let through: who can read and write each path, and where that is not as they would expect.
 import type { Config } from '../../protocol/config.ts';
-import type { Grant, Rules } from '../engine/rules.ts';
-import { type Path, startsWith } from '../engine/tree.ts';
-import { type Caller, type CallerName, UID, callersFor } from './callers.ts';
-import { type Request, compileRule } from './evaluate.ts';
-import { expressionFor } from './expression.ts';
-import { type Assume, outcomesOf } from './outcomes.ts';
+import type { Rules } from '../engine/rules.ts';
+import { databaseExpression } from '../expressions.ts';
+import { type Caller, type CallerName, callersFor, pairsFor } from './callers.ts';
+import { type Rule, createCompiler } from './evaluate.ts';
+import { type Formula, GaveUp, Logic, conditionsOf } from './logic.ts';
+import { type Request, byRequest } from './request.ts';
 
 export type Access = 'yes' | 'no' | 'undecided';
 
@@ -14,19 +14,26 @@ export interface Row {
   kind: string;
   /** `own` is with a wildcard that is the caller's uid, and `other` with none. */
   access: Partial<Record<CallerName, { own: Access; other: Access }>>;
+  /** The dates that it turns on, and some of the values and claims that leave it undecided. */
+  dependsOn: string[];
 }
 
 export interface Audit {
   paths: Row[];
   /** Rules that give these callers what a visitor does not get. Not `isCertain` where that depends on data or claims. */
   gaps: { rule: string; callers: CallerName[]; isCertain: boolean }[];
+  /** Rules that let a visitor in where `value` is missing, as it then equals the visitor's uid. */
+  openings: { rule: string; value: string }[];
   /** Rules that a user passes on the web and fails on a device. */
   surprises: { rule: string; reason: string }[];
+  /** Rules that are too tangled to judge. */
+  gaveUp: string[];
   /** What closes a gap. */
   expression: string;
 }
 
-type Rule = Grant & { holds(request: Request, assume: Assume): boolean };
+/** A rule with those above it, since a grant cascades. */
+type Cascade = Pick<Rule, 'wildcards' | 'holds'> & { dates: string[] };
 
 const REASONS: [RegExp, string][] = [
   [
@@ -39,91 +46,107 @@ const REASONS: [RegExp, string][] = [
   ],
 ];
 
-/** The first has no wildcard that is the caller's uid. Then each is in turn, and then all are. */
-function wildcardsFor(path: Path): Record<string, string>[] {
-  const names = path.filter((key) => key.startsWith('$'));
-  const owning = (own: string[]) =>
-    Object.fromEntries(names.map((name) => [name, own.includes(name) ? UID : 'another']));
-  return [[], ...names.map((name) => [name]), ...(names.length > 1 ? [names] : [])].map(owning);
-}
+/** The work that a rule may take grows with its length, so that the whole check grows with the file's. */
+const stepsFor = ({ source }: Rule) => 2000 + 20 * source.length;
+const MAX_SUBJECTS = 16;
 
-function toAccess(outcomes: Set<boolean>): Access {
-  if (outcomes.size > 1) return 'undecided';
-  return outcomes.has(true) ? 'yes' : 'no';
+function toAccess(formula: Formula): Access {
+  if (typeof formula === 'object') return 'undecided';
+  return formula ? 'yes' : 'no';
 }
-
 const best = (all: Access[]): Access => (['yes', 'undecided'] as const).find((access) => all.includes(access)) ?? 'no';
 
+/** No wildcard is the caller's uid, then each is in turn, and then all are. */
+const ownersOf = ({ wildcards }: Cascade) => [undefined, ...wildcards, ...(wildcards.length > 1 ? ['*'] : [])];
+
 export function auditRules(rules: Rules, config: Config): Audit {
-  const callers = callersFor(config);
-  const own: Rule[] = rules
+  const [callers, pairs, logic] = [[...callersFor(config)], pairsFor(config), new Logic()];
+  const domains = config.allowedDomains.map((domain) => domain.toLowerCase());
+  const { compile, subjectOf } = createCompiler(logic, domains);
+  const own = rules
     .grants(['.read', '.write', '.validate'])
     .filter(({ path }) => path[0] !== 'desktopAuth')
-    .map((grant) => ({ ...grant, holds: compileRule(grant, config.allowedDomains) }));
-  const grants = own.filter(({ kind }) => kind !== '.validate');
+    .map(compile);
 
-  /** A grant cascades, so those above count too. */
-  function allows({ path, kind }: Rule): Rule['holds'] {
-    const above = grants.filter((grant) => grant.kind === kind && startsWith(path, grant.path));
-    return (request, assume) => above.some((grant) => grant.holds(request, assume));
+  const cascades = new Map<string, Cascade>();
+  const keyOf = ({ kind, path }: Rule, depth = path.length) => [kind, ...path.slice(0, depth)].join('/');
+  for (const rule of own.toSorted((a, b) => a.path.length - b.path.length)) {
+    const ancestors = rule.kind === '.validate' ? [] : rule.path.map((_, depth) => cascades.get(keyOf(rule, depth)));
+    const above = ancestors.findLast(Boolean);
+    const wildcards = [...new Set([...(above?.wildcards ?? []), ...rule.wildcards])];
+    cascades.set(keyOf(rule), {
+      wildcards,
+      holds: byRequest(wildcards, (request) => logic.or(above?.holds(request) ?? false, rule.holds(request))),
+      dates: [...(above?.dates ?? []), ...rule.conditions.flatMap(({ dated }) => dated ?? [])].slice(-MAX_SUBJECTS),
+    });
   }
 
-  function rowFor(rule: Rule): Row {
-    const allowed = allows(rule);
-    const [others = {}, ...owned] = wildcardsFor(rule.path);
-    function accessOf({ tokens, isShutOut }: Caller, wildcards: Record<string, string>): Access {
-      const each = tokens.map((token) => toAccess(outcomesOf((assume) => allowed({ token, wildcards }, assume))));
+  function rowFor(rule: Rule, cascade: Cascade): Row {
+    const [, ...owned] = ownersOf(cascade);
+    const undecided = new Set<Formula>();
+    function accessOf({ tokens, isShutOut }: Caller, own?: string): Access {
+      const formulas = tokens.map((token) => cascade.holds({ token, own }));
+      for (const formula of formulas) undecided.add(formula);
+      const each = formulas.map(toAccess);
       return isShutOut || new Set(each).size === 1 ? best(each) : 'undecided';
     }
-    const access = [...callers].map(([name, caller]) => {
-      const other = accessOf(caller, others);
-      return [
-        name,
-        { own: caller.isStranger ? other : best([other, ...owned.map((each) => accessOf(caller, each))]), other },
-      ];
+    const access = callers.map(([name, caller]) => {
+      const other = accessOf(caller);
+      const asOwner = caller.isStranger ? [] : owned.map((wildcard) => accessOf(caller, wildcard));
+      return [name, { own: best([other, ...asOwner]), other }] as const;
     });
-    return { path: `/${rule.path.join('/')}`, kind: rule.kind.slice(1), access: Object.fromEntries(access) };
+    const numbers = [...undecided].flatMap((formula) => conditionsOf(formula, MAX_SUBJECTS)).sort((a, b) => a - b);
+    // With no unknown condition, it is the callers of one kind who differ.
+    const isMixed = !numbers.length && access.some(([, cell]) => Object.values(cell).includes('undecided'));
+    return {
+      path: `/${rule.path.join('/')}`,
+      kind: rule.kind.slice(1),
+      access: Object.fromEntries(access),
+      dependsOn: [...new Set([...cascade.dates, ...(isMixed ? ['auth.token'] : numbers.map(subjectOf))])],
+    };
   }
 
-  function gapAt(rule: Rule): Audit['gaps'] {
-    const allowed = allows(rule);
-    const gain = ({ tokens }: Caller) =>
-      wildcardsFor(rule.path).flatMap((wildcards) =>
-        tokens.map((token) =>
-          toAccess(
-            outcomesOf(
-              (assume) => rule.holds({ token, wildcards }, assume) && !allowed({ token: null, wildcards }, assume),
-            ),
-          ),
-        ),
-      );
-    const gains = [...callers]
-      .filter(([, { isShutOut }]) => isShutOut)
-      .map(([name, caller]) => ({ name, access: best(gain(caller)) }));
+  function gapAt(rule: Rule, cascade: Cascade): Audit['gaps'] {
+    const gain = (request: Request) => logic.without(rule.holds(request), cascade.holds({ ...request, token: null }));
+    const gainOf = ({ tokens }: Caller) =>
+      best(ownersOf(cascade).flatMap((own) => tokens.map((token) => toAccess(gain({ token, own })))));
+    const gains = callers.map(([name, caller]) => ({ name, access: caller.isShutOut ? gainOf(caller) : 'no' }));
     const names = gains.filter(({ access }) => access !== 'no').map(({ name }) => name);
-    return names.length
-      ? [{ rule: rule.place, callers: names, isCertain: gains.some(({ access }) => access === 'yes') }]
+    const isCertain = gains.some(({ access }) => access === 'yes');
+    return names.length ? [{ rule: rule.place, callers: names, isCertain }] : [];
+  }
+
+  function openingAt(rule: Rule): Audit['openings'] {
+    const value = rule.conditions.find(({ matchesMissing }) => matchesMissing)?.subject;
+    return value && logic.without(rule.holds({ token: null }), rule.holdsWhereStored())
+      ? [{ rule: rule.place, value }]
       : [];
   }
 
-  function surpriseAt(rule: Rule): Audit['surprises'] {
+  function surpriseAt(rule: Rule, cascade: Cascade): Audit['surprises'] {
     const reason = REASONS.find(([pattern]) => pattern.test(rule.expression))?.[1];
-    const onDevice = rule.kind === '.validate' ? rule.holds : allows(rule);
-    const [web, device] = [callers.get('web')?.tokens ?? [], callers.get('device')?.tokens ?? []];
-    const failsOnDevice = (wildcards: Record<string, string>) =>
-      web.some((token, at) =>
-        outcomesOf(
-          (assume) =>
-            rule.holds({ token, wildcards }, assume) && !onDevice({ token: device[at] ?? null, wildcards }, assume),
-        ).has(true),
-      );
-    return reason && wildcardsFor(rule.path).some(failsOnDevice) ? [{ rule: rule.place, reason }] : [];
+    const failsOnDevice = (own?: string) =>
+      pairs.some(([web, token]) => logic.without(rule.holds({ token: web, own }), cascade.holds({ token, own })));
+    return reason && ownersOf(cascade).some(failsOnDevice) ? [{ rule: rule.place, reason }] : [];
   }
 
-  return {
-    paths: grants.map(rowFor),
-    gaps: grants.flatMap(gapAt),
-    surprises: own.flatMap(surpriseAt),
-    expression: expressionFor(config),
-  };
+  const expression = databaseExpression(config);
+  const audit: Audit = { paths: [], gaps: [], openings: [], surprises: [], gaveUp: [], expression };
+  for (const rule of own) {
+    const cascade = cascades.get(keyOf(rule)) as Cascade;
+    logic.stepsLeft = stepsFor(rule);
+    try {
+      if (rule.kind !== '.validate') {
+        audit.paths.push(rowFor(rule, cascade));
+        audit.gaps.push(...gapAt(rule, cascade));
+        audit.openings.push(...openingAt(rule));
+      }
+      audit.surprises.push(...surpriseAt(rule, cascade));
+    } catch (error) {
+      // A formula over many thousands of conditions is deeper than the stack.
+      if (!(error instanceof GaveUp || error instanceof RangeError)) throw error;
+      audit.gaveUp.push(rule.place);
+    }
+  }
+  return audit;
 }

@@ -1,18 +1,12 @@
 import type { Node } from 'jsonc-parser';
 import targaryen, { type Result } from 'targaryen';
-import stringMethods from 'targaryen/lib/parser/string-methods.js';
-import { childOf, entriesOf, position, valueOf } from '../../project/json.ts';
+import { childOf, entriesOf, position, positionsIn, valueOf } from '../../project/json.ts';
 import { UserError } from '../../project/text-file.ts';
+import './corrections.ts';
 import type { Query } from './query.ts';
 import { type Change, Snapshot } from './snapshot.ts';
-import { normalizeExpression, parseRulesFile } from './syntax.ts';
+import { TOO_DEEP, normalizeExpression, parseRulesFile } from './syntax.ts';
 import { type Path, type Tree, splitPath } from './tree.ts';
-
-// Targaryen's own looks at the first occurrence alone, and takes "not found" for a position.
-stringMethods.endsWith = (text, end) => {
-  if (typeof end !== 'string') throw new Error(`${end} is not a string.`);
-  return text.endsWith(end);
-};
 
 /** The `auth` variable of a rule. */
 export type User = { uid: string; provider?: string; token: object } | null;
@@ -87,15 +81,19 @@ function compile(file: Node, text: string, name: string) {
     return targaryen.ruleset(valueOf(file));
   } catch (error) {
     const fault = findFault(childOf(file, 'rules') ?? file, (rules) => ({ rules })) ?? file;
-    throw new UserError(
-      `${name}:${position(text, fault.offset)}: ${(error as Error).message.replace(/\.$/, '').replace(/^Line (\d+):/, 'In line $1 of this expression:')}. Correct the rule there.`,
-    );
+    const message = (error as Error).message
+      .replace(/\.$/, '')
+      .replace(/^Line (\d+):/, 'In line $1 of this expression:');
+    const problem = error instanceof RangeError ? TOO_DEEP : `${message}. Correct the rule there.`;
+    throw new UserError(`${name}:${position(text, fault.offset)}: ${problem}`);
   }
 }
 
 export function parseRules(text: string, name: string): Rules {
   const file = parseRulesFile(text, name);
   const ruleset = compile(file, text, name);
+  const positionOf = positionsIn(text);
+  let allGrants: Grant[] | undefined;
 
   /** The rule of a kind that governs a path, and the path as the file spells it. */
   function locate(path: Path, kind: string): { node?: Node; label: string } {
@@ -110,11 +108,11 @@ export function parseRules(text: string, name: string): Rules {
     return { node: childOf(node, kind), label: `${label}/${kind}` };
   }
 
-  const grantsIn = (node: Node | undefined, path: Path, kinds: string[]): Grant[] =>
+  const grantsIn = (node: Node | undefined, path: Path): Grant[] =>
     entriesOf(node).flatMap(([key, child]) => {
-      if (!kinds.includes(key)) return grantsIn(child, [...path, key], kinds);
+      if (!key.startsWith('.')) return grantsIn(child, [...path, key]);
       const expression = normalizeExpression(child.value);
-      const place = `/${[...path, key].join('/')} (${name}:${position(text, child.offset)})`;
+      const place = `/${[...path, key].join('/')} (${name}:${positionOf(child.offset)})`;
       return expression === 'false' ? [] : { path, kind: key, source: String(child.value), expression, place };
     });
 
@@ -129,7 +127,7 @@ export function parseRules(text: string, name: string): Rules {
       get reason() {
         const describe = (log: (typeof tried)[number]) => {
           const { node, label } = locate(splitPath(log.path), `.${log.kind}`);
-          return `${label} (${name}:${position(text, node?.offset ?? 0)}) is ${allowed}`;
+          return `${label} (${name}:${positionOf(node?.offset ?? 0)}) is ${allowed}`;
         };
         return culprits.map(describe).join(', and ') || `no .${kind} rule grants it`;
       },
@@ -165,7 +163,10 @@ export function parseRules(text: string, name: string): Rules {
       return verdicts.find(({ allowed }) => !allowed) ?? verdicts[0] ?? { allowed: true, reason: 'nothing changes' };
     },
     hasKey: (key) => Boolean(childOf(childOf(file, 'rules'), key)),
-    grants: (kinds = ['.read', '.write']) => grantsIn(childOf(file, 'rules'), [], kinds),
+    grants(kinds = ['.read', '.write']) {
+      allGrants ??= grantsIn(childOf(file, 'rules'), []);
+      return allGrants.filter(({ kind }) => kinds.includes(kind));
+    },
     isIndexed(path, child) {
       const { node } = locate(path, '.indexOn');
       return Boolean(node && [valueOf(node)].flat().includes(child));

@@ -1,6 +1,6 @@
 // Reads a rules file. It refuses what targaryen would pass over in silence, and what Firebase might read otherwise.
 import type { Node } from 'jsonc-parser';
-import { childOf, entriesOf, parseJson, position } from '../../project/json.ts';
+import { childOf, entriesOf, findTooDeep, parseJson, position } from '../../project/json.ts';
 import { UserError } from '../../project/text-file.ts';
 
 const COMMENT = /\/\/[^\n]*|\/\*[^]*?\*\//;
@@ -19,17 +19,25 @@ export const normalizeExpression = (expression: unknown): string =>
 
 /** Parsers differ on whether these end a line. A file whose every line ends in CR leaves no doubt. */
 function findUnclearComment(part: string, file = part) {
-  const unclear = file.includes('\n') ? /[\r\u0085\u2028\u2029]\s*\S/ : /[\u0085\u2028\u2029]\s*\S/;
-  return [...part.matchAll(TOKEN)].find(([token]) => token.startsWith('//') && unclear.test(token));
+  const isUnclear = (comment: string) =>
+    /[\u0085\u2028\u2029]\s*\S/.test(comment) || (/\r\s*\S/.test(comment) && file.includes('\n'));
+  return [...part.matchAll(TOKEN)].find(([token]) => token.startsWith('//') && isUnclear(token));
 }
 const UNCLEAR = 'A comment has an unusual line break, so Firebase may end it elsewhere. Use a plain line break.';
 
+const MAX_CHARACTERS = 16 * 2 ** 20;
+const MAX_CONDITIONS = 2000;
+export const TOO_DEEP =
+  'The limit for one rule is 2,000 conditions and 100 levels of brackets. Keep a long list in the database, and look it up.';
+
 function expressionFault(expression: string, written: string, file: string): string | undefined {
+  const code = expression.replace(TOKEN, ' ');
+  if (code.split(/&&|\|\||\?/).length > MAX_CONDITIONS || findTooDeep(expression, TOKEN) !== undefined) return TOO_DEEP;
   if (findUnclearComment(expression, file)) return UNCLEAR;
   if (written.match(TOKEN)?.some((token) => /^\/\/.*(?<!\\)\\\r?$/.test(token)))
     return 'A comment ends in a backslash, so Firebase may take the next line as part of it. Remove the backslash.';
   // To JavaScript, and so to targaryen, the first two start a comment.
-  const [stray] = /<!--|-->/.exec(expression.replace(TOKEN, ' ')) ?? [];
+  const [stray] = /<!--|-->/.exec(code) ?? [];
   return stray && `"${stray}" is not part of the rules language. Write a comment with // or /* */.`;
 }
 
@@ -71,6 +79,8 @@ function otherLanguage(text: string, name: string): string | undefined {
 }
 
 export function parseRulesFile(text: string, name: string): Node {
+  if (text.length > MAX_CHARACTERS)
+    throw new UserError(`${name} is over the limit of 16 MB. Use wildcards in the place of keys that repeat.`);
   const language = otherLanguage(text, name);
   if (language) throw new UserError(language);
   const refuse = (offset: number, problem: string): never => {

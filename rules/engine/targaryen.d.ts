@@ -34,3 +34,8 @@ declare module 'targaryen/lib/parser/index.js' {
   const parser: { parse(rule: string, wildcards: string[], isWrite: boolean): { root: Expression } };
   export default parser;
 }
+
+declare module 'targaryen/lib/parser/regexp/index.js' {
+  const patterns: { from(source: string, flags: string): RegExp };
+  export default patterns;
+}

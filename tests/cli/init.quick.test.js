@@ -154,6 +154,8 @@ test('after a build that empties the public folder, the predeploy command restor
     appName: 'Renamed',
     providers: ['google.com'],
     typedCode: true,
+    enrollSecondFactor: [],
+    keepBrowserSignedIn: false,
   });
   expect(project.text('desktop-auth/generated/config.js')).toContain('private.example');
 });

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cliInProcess } from '../support/in-process.js';
+import { cliInProcess, newProject } from '../support/in-process.js';
 import { cli } from '../support/process.js';
 import { tempDir } from '../support/temp.js';
 
@@ -44,7 +44,7 @@ test.each([
   [
     'a root .read that cascades',
     ours.replace('"rules": {', '$&\n".read": "auth != null",'),
-    /FAIL +list sign-ins.*\n +allowed, as \/\.read \(my\.rules\.json:3:10\) is true, for any user/,
+    /FAIL .*list sign-ins.*\n +allowed, as \/\.read \(my\.rules\.json:3:10\) is true\n\nFAIL: .*\n$/,
   ],
   [
     'a grant to delete our whole subtree',
@@ -54,7 +54,7 @@ test.each([
   [
     'a grant to delete the root',
     ours.replace('"rules": {', '$& ".write": "!newData.exists()",'),
-    /FAIL +delete the whole database/,
+    /FAIL .*delete the whole database/,
   ],
   ['no subtree', '{ "rules": {} }', /^The desktopAuth rules are missing.* init\n$/],
   ['no index', ours.replace('".indexOn": "expiresAt",', ''), /signIns lacks "\.indexOn"/],
@@ -64,7 +64,7 @@ test.each([
     '{\n "rules": { ".read": "auth &&" } }',
     /^my\.rules\.json:2:22: In line 1 of this expression/,
   ],
-  ['nothing in them', '', /^my\.rules\.json:1:1: /],
+  ['nothing in them', '', /^my\.rules\.json is empty/],
 ])('rules with %s fail, and the cause is named', async (_, content, message) => {
   expect(await check(content)).toMatchObject({ status: 1, all: expect.stringMatching(message) });
 });
@@ -76,6 +76,46 @@ test('only a file in UTF-16 gets the notice that the Firebase CLI cannot read it
 
 test('a file that lacks our rules and is open at the root is told both, in that order', async () => {
   expect((await check('{ "rules": { ".read": true } }')).stdout).toMatch(
-    /^The desktopAuth rules are missing[^]*A grant cascades/,
+    /^ +Other[^]*The desktopAuth rules are missing[^]*A grant cascades/,
   );
+});
+
+test.each([
+  ['nested too deeply', `{ "rules": ${'{"a":'.repeat(3000)}{}${'}'.repeat(3000)} }`, /limit is 100 levels/],
+  [
+    'bracketed too deeply',
+    JSON.stringify({ rules: { '.read': `${'('.repeat(3000)}true${')'.repeat(3000)}` } }),
+    /limit is 100/,
+  ],
+  ['too large', `${ours}${' '.repeat(17 * 2 ** 20)}`, /limit of 16 MB/],
+])('a file that is %s is refused in one line that names the limit', async (_, content, limit) => {
+  const { status, all } = await check(content);
+  expect([status, all, all.trim().split('\n').length]).toEqual([1, expect.stringMatching(limit), 1]);
+});
+
+test('a pattern with an escaped slash and backslash is read', async () => {
+  const rule = JSON.stringify(String.raw`newData.val().matches(/^[^\/\\]+$/)`);
+  expect(
+    await check(ours.replace('"rules": {', (start) => `${start} "names": { ".validate": ${rule} },`)),
+  ).toMatchObject({ status: 0 });
+});
+
+test('rules print gives each service’s condition, and asks for the setting that Firestore needs', async () => {
+  const [plain, listed] = [{}, { firestore: true, ownTokenClaim: 'kiosk' }].map((config) =>
+    newProject({ 'firebase.json': {}, 'desktop-auth.config.json': config }),
+  );
+  const print = (project, service) => project.run('rules', 'print', service);
+  expect((await print(plain, 'database')).stdout).toMatch(/^auth != null && .*desktopAuth\/devices/);
+  expect(await print(plain, 'firestore')).toMatchObject({
+    status: 1,
+    all: expect.stringContaining('"firestore": true'),
+  });
+  expect((await print(listed, 'firestore')).stdout).toMatch(/!exists\(\/databases\/\$\(database\)[^]*'kiosk'/);
+  expect((await print(listed, 'storage')).stdout).toMatch(/!firestore\.exists\(\/databases\/\(default\)[^]*'kiosk'/);
+  expect((await print(listed, 'hosting')).status).toBe(2);
+});
+
+test('an empty firebase.json is named', async () => {
+  const { status, all } = await newProject({ 'firebase.json': '' }).run('rules', 'check');
+  expect([status, all]).toEqual([1, expect.stringMatching(/firebase\.json is empty/)]);
 });

@@ -17,7 +17,8 @@ test.each(['dev', 'sync'])('%s outside a project says to run init, with no stack
 });
 
 const configOf = (content) => readConfig(newProject({ 'desktop-auth.config.json': content }).dir);
-const COMMENTED = '// Ours.\n{\n  "appName": "Café 日記", /* shown */\n  "allowedOrigins": ["https://a.example"],\n}\n';
+const COMMENTED =
+  '// Ours.\n{\n  "appName": " Café 日記 ", /* shown */\n  "allowedOrigins": ["https://a.example"],\n}\n';
 
 test.each(Object.keys(SAVED_AS))('a config with comments, saved as %s, reads the same', (form) => {
   expect(configOf(SAVED_AS[form](COMMENTED))).toEqual(

@@ -49,7 +49,9 @@ describe('for a visitor, a guest, another user, the web, a device and a removed 
     ["auth.token.email === 'boss@acme.example'", '--????', false],
     ["$uid === 'lobby'", '??????', undefined],
     ["auth != null && query.orderByChild === 'owner' && query.equalTo === auth.uid", '-?????', false],
-    ['auth != null && now > 9000000000000', '-?????', false],
+    ['auth != null && now > 9000000000000', '------', undefined],
+    ['now < 9000000000000', 'YYYYYY', undefined],
+    ["auth.provider === 'password'", '--??--', undefined],
     ["auth['uid'] === 'the-admin'", '-?????', false],
     ["(auth['uid'] === ($uid))", '-O-OOO', true],
     ["$uid === 'author'", '??????', undefined],
@@ -139,13 +141,68 @@ test.each([
   );
 });
 
-test('a rule with very many unknowns ends, as undecided', () => {
-  const pairs = Array.from(
-    { length: 30 },
-    (_, at) => `(data.child('a${at}').exists() && data.child('b${at}').exists())`,
-  );
+test('a rule on a date is decided as it is now, and names the date', () => {
+  const { paths } = reading('now < 1500000000000');
+  expect([letters(paths[0]), paths[0].dependsOn]).toEqual(['------', [expect.stringContaining('2017-07-14')]]);
+});
+
+test.each([
+  [MEMBER, "root.child('members').child(auth.uid)"],
+  ['auth.token.admin === true', 'auth.token.admin'],
+])('an undecided rule names the value or the claim that it turns on: %s', (rule, subject) => {
+  expect(reading(rule).paths[0].dependsOn).toEqual([expect.stringContaining(subject)]);
+});
+
+test('a stored owner that is compared with auth.uid is an opening for a visitor, unless the rule asks for auth', () => {
+  const rule = "data.child('owner').val() === auth.uid";
+  expect(reading(rule).openings).toMatchObject([{ value: expect.stringContaining("data.child('owner')") }]);
+  expect(reading(`auth != null && ${rule}`).openings).toEqual([]);
+});
+
+const many = (count, part) => Array.from({ length: count }, (_, at) => part(at));
+
+test('ten optional fields beside the printed expression are no gap', () => {
+  const fields = many(10, (at) => `(!newData.hasChild('f${at}') || newData.child('f${at}').isString())`);
+  const { gaps, gaveUp } = audit({ data: { '.write': [...fields, LIVE].join(' && ') } });
+  expect([gaps, gaveUp]).toEqual([[], []]);
+});
+
+test('a rule with very many unknowns is still judged', () => {
+  const pairs = many(30, (at) => `(data.child('a${at}').exists() && data.child('b${at}').exists())`);
   const { paths, gaps } = reading(`(${pairs.join(' || ')}) && auth != null`);
-  expect([letters(paths[0]), gaps.length]).toEqual(['??????', 1]);
+  expect([letters(paths[0]), gaps.length]).toEqual(['-?????', 1]);
+});
+
+test('a rule that is too tangled is named as such, and fails --strict', async () => {
+  const has = (key) => `data.child('${key}').exists()`;
+  const pairs = many(30, (at) => `(${has(`a${at}`)} && ${has(`b${at}`)})`);
+  const rule = `auth != null && (${many(30, (at) => has(`a${at}`)).join(' || ')}) && (${pairs.join(' || ')})`;
+  const rules = { ...readJson('database.rules.json').rules, tangle: { '.read': rule } };
+  const { status, stdout } = await newProject({ 'database.rules.json': { rules } }).run(
+    'rules',
+    'check',
+    'database.rules.json',
+    '--strict',
+  );
+  expect([status, stdout]).toEqual([1, expect.stringMatching(/Gave up.*\n {2}\/tangle\/\.read/)]);
+  expect(stdout).not.toContain('No gaps');
+});
+
+test('the project’s own custom tokens pass the printed expression only where the config names their claim', () => {
+  const user = (token) => ({ uid: 'a', token: { firebase: { sign_in_provider: 'custom' }, ...token } });
+  const admits = (config, token) =>
+    parseRules(JSON.stringify({ rules: { '.read': reading('true', config).expression } }), 'rules').read(
+      {},
+      user(token),
+      [],
+    ).allowed;
+  const config = { ownTokenClaim: 'kiosk' };
+  expect([
+    admits(config, { kiosk: true }),
+    admits(config, {}),
+    admits({}, { kiosk: true }),
+    admits(config, { kiosk: true, desktopAuth: { deviceId: 'gone' } }),
+  ]).toEqual([true, false, false, false]);
 });
 
 test('the reference app’s rules pass --strict', async () => {
@@ -170,7 +227,7 @@ test('a gap is named with its line, and fails --strict alone, in text and in JSO
   );
   expect([plain.status, strict.status, json.status]).toEqual([0, 1, 1]);
   expect(plain.stdout).toMatch(/^\/todos\/\$uid +read +- +own +- +own +own +own +own$/m);
-  expect(plain.stdout).toContain(`Gap: /todos/$uid/.read (database.rules.json:${line}:`);
+  expect(plain.stdout).toContain(`does not.\n  /todos/$uid/.read (database.rules.json:${line}:`);
   expect(plain.stdout).toContain("endsWith('@acme.example')");
   expect(JSON.parse(json.stdout).gaps.at(-1)).toMatchObject({
     callers: ['removedDevice', 'refusedDomain'],
