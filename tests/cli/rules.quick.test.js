@@ -85,7 +85,7 @@ test.each([
   [
     'bracketed too deeply',
     JSON.stringify({ rules: { '.read': `${'('.repeat(3000)}true${')'.repeat(3000)}` } }),
-    /limit is 100/,
+    /limit.*100 levels/,
   ],
   ['too large', `${ours}${' '.repeat(17 * 2 ** 20)}`, /limit of 16 MB/],
 ])('a file that is %s is refused in one line that names the limit', async (_, content, limit) => {
