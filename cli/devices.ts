@@ -1,5 +1,5 @@
 import { initializeApp } from 'firebase-admin/app';
-import type { BaseAuth } from 'firebase-admin/auth';
+import type { BaseAuth, UserRecord } from 'firebase-admin/auth';
 import { atPath, authFor, read } from '../functions/admin.ts';
 import { signOutEverywhere } from '../functions/devices.ts';
 import { UserError } from '../project/text-file.ts';
@@ -31,16 +31,16 @@ async function findAccount({ args: [who = ''], text }: Input) {
   initializeApp({ projectId, databaseURL });
 
   const auth = authFor(text('tenant'));
-  const { uid } = await byEmailOrUid(auth, who).catch((error: Error) => {
+  const user = await byEmailOrUid(auth, who).catch((error: Error) => {
     if (['auth/user-not-found', 'auth/invalid-email', 'auth/invalid-uid'].includes(codeOf(error) ?? '')) {
       throw new UserError(`There is no user "${who}" in ${where}. Check the spelling, --project and --tenant.`);
     }
     throw new UserError(`Cannot use Auth in ${where} (${codeOf(error)}). ${authRemedy(error, backend)}`);
   });
-  const records = await read<DeviceRecords>(await devicesOf(uid)).catch((error) => {
+  const records = await read<DeviceRecords>(await devicesOf(user.uid)).catch((error) => {
     throw codeOf(error) === 'desktop-auth/unavailable' ? databaseFault(backend) : error;
   });
-  return { uid, devices: toDevices(records) };
+  return { user, devices: toDevices(records) };
 }
 
 const when = (time?: number) => (time ? new Date(time).toISOString().replace(/:\d+\.\d+Z/, 'Z') : 'never');
@@ -61,18 +61,44 @@ export const list: Run = async (input) => {
   );
 };
 
+const REMOVED_ONE = `Removed the device. Firestore and Storage refuse it only with "firestore": true and the rules for that.
+It can still change the account, as by setting a password. If the computer was stolen, use --all.`;
+
+function waysInto({ email, providerData, multiFactor }: UserRecord) {
+  const providers = providerData.map(({ providerId: kind, email: address, phoneNumber, uid }) => ({
+    kind,
+    identity: address ?? phoneNumber ?? uid,
+    reset: kind === 'password' ? 'Reset the password' : 'Unlink it if it is not theirs, else end its sessions',
+  }));
+  const factors = (multiFactor?.enrolledFactors ?? []).map(({ factorId, displayName, uid }) => ({
+    kind: `second factor (${factorId})`,
+    identity: displayName ?? uid,
+    reset: 'Remove it if it is not theirs',
+  }));
+  const address = email ? [{ kind: 'email', identity: email, reset: 'Check that it is theirs: resets go there' }] : [];
+  return [...address, ...providers, ...factors];
+}
+
 export const revoke: Run = async (input) => {
   const [who, deviceId] = input.args;
   const all = input.has('all');
   if (all === (deviceId !== undefined))
     throw new UsageError('Give either a device’s id, or --all to sign the user out everywhere.');
-  const { uid, devices } = await findAccount(input);
+  const { user, devices } = await findAccount(input);
+  const { uid } = user;
   const revoked = devices.map(({ id }) => id).filter((id) => all || id === deviceId);
   if (all) await signOutEverywhere(uid, { tenant: input.text('tenant') });
   else if (revoked.length) await atPath(`${await devicesOf(uid)}/${deviceId}`, (ref) => ref.remove());
   else throw new UserError(`${who} has no device "${deviceId}". See: firebase-desktop-auth devices list`);
-  const done = all
-    ? `Removed ${revoked.length} device(s) and revoked every refresh token. ID tokens last up to an hour more.`
-    : 'Removed the device. Firestore and Storage still accept it: to stop that too, use --all.';
-  console.log(input.has('json') ? JSON.stringify({ uid, revoked, refreshTokensRevoked: all }) : done);
+  // Read after the revocation, so that nothing is added unseen.
+  const waysIn = all ? waysInto(await authFor(input.text('tenant')).getUser(uid)) : undefined;
+  if (input.has('json')) return console.log(JSON.stringify({ uid, revoked, refreshTokensRevoked: all, waysIn }));
+  if (!waysIn) return console.log(REMOVED_ONE);
+  const rows = waysIn.map(({ kind, identity, reset }) => [kind, reset, identity]);
+  return console.log(`Removed ${revoked.length} device(s) and revoked every refresh token. ID tokens last up to an hour more.
+
+Whoever had a device may have added a way of signing in, or may still within that hour. Go through these with the
+user, and run this command again in an hour.
+
+${table([['Way in', 'If the computer was stolen', 'For'], ...rows], '  ')}`);
 };

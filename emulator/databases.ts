@@ -1,15 +1,14 @@
 // Starts Firebase's Database emulator where it can be had, and the embedded database where not.
-import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { type Address, hostOf } from '../project/emulators.ts';
-import { findFirebaseTools } from '../project/firebase-tools.ts';
 import { UserError, readText } from '../project/text-file.ts';
 import { parseRules } from '../rules/engine/rules.ts';
+import type { Change } from '../rules/engine/snapshot.ts';
+import type { Tree } from '../rules/engine/tree.ts';
 import { startChild } from './child.ts';
 import { startEmbeddedDatabase } from './database/server.ts';
-import { javaObstacle } from './requirements.ts';
+import { type Choice, findJar } from './jars.ts';
+import { fireRemoval, removedDevices } from './removals.ts';
 
 export interface Database {
   /** Which of the two this is, and why. */
@@ -18,28 +17,19 @@ export interface Database {
   stop(): Promise<void>;
 }
 
-type Choice = { jar: string } | { obstacle: string };
-
-function findJar(project: string): Choice {
-  const obstacle = javaObstacle();
-  if (obstacle) return { obstacle };
-  const cache = process.env.FIREBASE_EMULATORS_PATH ?? join(homedir(), '.cache', 'firebase', 'emulators');
-  const cached = () =>
-    (existsSync(cache) ? readdirSync(cache) : []).findLast((name) => /^firebase-database-emulator.*\.jar$/.test(name));
-  try {
-    if (!cached())
-      spawnSync(process.execPath, [findFirebaseTools(project), 'setup:emulators:database'], { timeout: 120_000 });
-  } catch {
-    return { obstacle: "the Firebase CLI, which downloads Firebase's emulator, is not installed" };
-  }
-  const name = cached();
-  return name ? { jar: join(cache, name) } : { obstacle: "Firebase's emulator could not be downloaded" };
+interface Place {
+  projectId: string;
+  address: Address;
+  cwd: string;
+  /** The Functions emulator that the embedded database tells of each removed device. */
+  functionsHost?: string;
 }
 
 /** Firebase's emulator, or the reason for the embedded database. */
 export function chooseDatabase(project: string): Choice {
   const wanted = process.env.DESKTOP_AUTH_DATABASE;
-  const found = wanted === 'embedded' ? { obstacle: 'DESKTOP_AUTH_DATABASE asks for it' } : findJar(project);
+  const found =
+    wanted === 'embedded' ? { obstacle: 'DESKTOP_AUTH_DATABASE asks for it' } : findJar(project, 'database');
   if (wanted === 'official' && 'obstacle' in found)
     throw new UserError(`${found.obstacle}. Fix that, or unset DESKTOP_AUTH_DATABASE.`);
   return found;
@@ -64,7 +54,7 @@ export const officialDatabase = (address: Address, stop: Database['stop'] = asyn
 
 export async function startDatabase(
   choice: Choice,
-  { projectId, address, cwd }: { projectId: string; address: Address; cwd: string },
+  { projectId, address, cwd, functionsHost }: Place,
   log: (line: string) => void,
 ): Promise<Database> {
   const { host, port } = address;
@@ -75,7 +65,12 @@ export async function startDatabase(
     return officialDatabase(address, child.stop);
   }
   const print = (line: string) => log(`[database] ${line}`);
-  const { setRules, stop } = await startEmbeddedDatabase(port, print, { host, projectId });
+  function beforeWrite(tree: Tree, changes: Change[]): void {
+    if (!functionsHost) return;
+    for (const [path, record] of removedDevices(tree, changes))
+      fireRemoval(functionsHost, projectId, path, record).catch((error: Error) => print(error.message));
+  }
+  const { setRules, stop } = await startEmbeddedDatabase(port, print, { host, projectId, beforeWrite });
   return {
     description: `the embedded database (${choice.obstacle})`,
     loadRules: async (namespace, path) => setRules(namespace, parseRules(readText(path).text, basename(path))),

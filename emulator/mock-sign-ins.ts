@@ -1,5 +1,6 @@
 import type { DeviceRecord } from '../protocol/device.ts';
 import { devicesOf, ownerKeyOf } from '../protocol/owner.ts';
+import { REMOVED } from '../protocol/paths.ts';
 
 /** What `authenticatedContext` of `@firebase/rules-unit-testing` takes after the uid. */
 type TokenOptions = Record<string, unknown>;
@@ -10,6 +11,8 @@ export interface MockSignIns {
   removedDevice: TokenOptions;
   /** Write `value` at `path` with the rules disabled, or the live device counts as removed. */
   record: { path: string; value: DeviceRecord };
+  /** For Firestore: write this document with the rules disabled, or the removed device counts as live. */
+  removal: { path: string; value: Record<string, unknown> };
 }
 
 /** One user on the web, on a live device and on a removed one. `claims`, such as `email`, go into all three tokens. */
@@ -41,5 +44,6 @@ export async function mockSignIns(
       path: `${await devicesOf(uid)}/live`,
       value: { version: 1, name: 'Test device', provider, createdAt: now, lastSeenAt: now },
     },
+    removal: { path: `${REMOVED}/removed`, value: { version: 1, uid, lastSignInBy: now } },
   };
 }

@@ -18,9 +18,14 @@ export async function isBusy({ host, port }: Address): Promise<boolean> {
   return false;
 }
 
-export function javaObstacle(): string | undefined {
+/** NaN where there is no Java. */
+export function javaVersion(): number {
   const java = spawnSync('java', ['-version'], { encoding: 'utf8' });
-  const version = Number(/version "(\d+)/.exec(java.stderr ?? '')?.[1]);
+  return Number(/version "(\d+)/.exec(java.stderr ?? '')?.[1]);
+}
+
+export function javaObstacle(): string | undefined {
+  const version = javaVersion();
   if (version >= 21) return undefined;
   return `Firebase's emulator needs Java 21, and ${version ? `this is Java ${version}` : 'there is no Java'}`;
 }

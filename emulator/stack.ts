@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { findFirebaseTools } from '../project/firebase-tools.ts';
-import { CONFIG_FILE } from '../project/settings.ts';
+import { CONFIG_FILE, readConfig, readFirebaseJson } from '../project/settings.ts';
 import { UserError } from '../project/text-file.ts';
 import {
   ADMIN_ENV,
@@ -13,8 +13,9 @@ import {
   PROJECT,
   SIGN_IN_URL,
 } from './addresses.ts';
-import { chooseDatabase, startDatabase } from './databases.ts';
+import { chooseDatabase, officialDatabase, startDatabase } from './databases.ts';
 import { startEmulators } from './firebase-cli.ts';
+import { startFirestore } from './firestore.ts';
 import { reloadOnSave } from './reload.ts';
 import { isBusy } from './requirements.ts';
 import { applyConfig, prepareWorkspace } from './workspace.ts';
@@ -35,22 +36,33 @@ export async function startStack(project: string, log: (line: string) => void = 
   }
   const firebaseBin = findFirebaseTools(project);
   const { dir: cwd, rules, settings, nodePath } = prepareWorkspace(project);
+  const firestore = readConfig(project).firestore
+    ? await startFirestore(project, readFirebaseJson(project), PROJECT, log)
+    : undefined;
   const address = { host: HOST, port: PORTS.database };
-  const database = await startDatabase(chooseDatabase(project), { projectId: PROJECT, address, cwd }, log);
+  const choice = chooseDatabase(project);
+  // Firebase's emulator fires triggers only if the Firebase CLI starts it.
+  const isDelegated = firestore && 'jar' in choice;
+  const place = { projectId: PROJECT, address, cwd, functionsHost: firestore && `${HOST}:${PORTS.functions}` };
+  const database = isDelegated ? officialDatabase(address) : await startDatabase(choice, place, log);
   const loadRules = () => database.loadRules(NAMESPACE, rules);
 
-  const flags = ['--only=auth,functions,hosting', `--project=${PROJECT}`, `--config=${settings}`];
-  const env = { ...ADMIN_ENV, NODE_PATH: nodePath };
+  const only = `auth,functions,hosting${isDelegated ? ',database' : ''}`;
+  const flags = [`--only=${only}`, `--project=${PROJECT}`, `--config=${settings}`];
+  const env = { ...ADMIN_ENV, NODE_PATH: nodePath, ...(firestore && { FIRESTORE_EMULATOR_HOST: firestore.host }) };
   const emulators = startEmulators({ firebaseBin, flags, cwd, databaseUrl: DATABASE_URL, env }, log);
   const watchers: (() => void)[] = [];
 
   async function stop(): Promise<void> {
     for (const unwatch of watchers) unwatch();
-    await Promise.all([emulators.stop(), database.stop()]);
+    await Promise.all([emulators.stop(), database.stop(), firestore?.stop()]);
   }
 
   try {
-    const [{ served, faults }] = await Promise.all([emulators.ready, loadRules()]);
+    const [{ served, faults }] = await Promise.all([
+      emulators.ready,
+      isDelegated ? emulators.ready.then(loadRules) : loadRules(),
+    ]);
     if (!served) throw new UserError(faults.join('\n'));
     // Another codebase of the project's may be broken or unbuilt, and sign-in works without it.
     faults.forEach((fault) => log(fault));
@@ -63,7 +75,8 @@ export async function startStack(project: string, log: (line: string) => void = 
     reloadOnSave(join(project, CONFIG_FILE), 'config', () => applyConfig(project), log),
   );
   log(
-    `Stack ready, on ${database.description}.\n  Page      ${SIGN_IN_URL}\n  Auth      ${AUTH_URL}\n  Functions ${FUNCTIONS_URL}\n  Database  ${DATABASE_URL}`,
+    `Stack ready, on ${database.description}.\n  Page      ${SIGN_IN_URL}\n  Auth      ${AUTH_URL}\n  Functions ${FUNCTIONS_URL}\n  Database  ${DATABASE_URL}` +
+      (firestore ? `\n  Firestore http://${firestore.host}` : ''),
   );
   return { exited: emulators.exited, stop };
 }

@@ -4,11 +4,19 @@ import { join, resolve } from 'node:path';
 import { type Emulator, addressOf, hostOf, rulesByNamespace } from '../project/emulators.ts';
 import { findFirebaseTools } from '../project/firebase-tools.ts';
 import { codebasesOf } from '../project/function.ts';
-import { CONFIG_FILE, type FirebaseJson, findParts, listOf, readFirebaseJson } from '../project/settings.ts';
+import {
+  CONFIG_FILE,
+  type FirebaseJson,
+  findParts,
+  listOf,
+  readConfig,
+  readFirebaseJson,
+} from '../project/settings.ts';
 import { syncProject } from '../project/sync.ts';
 import { PAGE_PATH } from '../protocol/paths.ts';
 import { type Database, chooseDatabase, officialDatabase, startDatabase } from './databases.ts';
 import { startEmulators } from './firebase-cli.ts';
+import { type Firestore, startFirestore } from './firestore.ts';
 import { type Running, announceDatabase, findRunning } from './locator.ts';
 import { reloadOnSave } from './reload.ts';
 import { checkFolders, exportData, importDatabase } from './saved-data.ts';
@@ -76,15 +84,21 @@ export async function startSuite(project: string, options: SuiteOptions, log: Lo
   const delegated = names.filter((name) => name !== 'database' || !ownsDatabase);
   let database: Database | undefined;
   let emulators: ReturnType<typeof startEmulators> | undefined;
-  const stopAll = () => Promise.all([emulators?.stop(), database?.stop()]);
+  let firestore: Firestore | undefined;
+  const stopAll = () => Promise.all([emulators?.stop(), database?.stop(), firestore?.stop()]);
 
   async function loadRules(changed?: string): Promise<void> {
     for (const [namespace, file] of rules) if (!changed || file === changed) await database?.loadRules(namespace, file);
   }
 
   try {
+    const listsRemovals = names.includes('functions') && readConfig(project).firestore;
+    if (listsRemovals && !names.includes('firestore') && (only?.includes('firestore') ?? true))
+      firestore = await startFirestore(project, firebase, projectId, log);
     if (ownsDatabase) {
-      database = await startDatabase(choice, { projectId, address, cwd: project }, log);
+      const hasFirestore = listsRemovals && (firestore || names.includes('firestore'));
+      const functionsHost = hasFirestore ? hostOf(addressOf(firebase, 'functions')) : undefined;
+      database = await startDatabase(choice, { projectId, address, cwd: project, functionsHost }, log);
       await loadRules();
       if (importDir) await importDatabase(address, importDir);
       announceDatabase(projectId, address);
@@ -100,7 +114,11 @@ export async function startSuite(project: string, options: SuiteOptions, log: Lo
       const host = (!choice && process.env.FIREBASE_DATABASE_EMULATOR_HOST) || hostOf(address);
       if (!choice && names.includes('functions')) log(`The functions expect a database at ${host}.`);
       const databaseUrl = `http://${host}?ns=${projectId}-default-rtdb`;
-      const env = { ...NO_PROXIES, DESKTOP_AUTH_NO_PRODUCTION: '1' };
+      const env = {
+        ...NO_PROXIES,
+        DESKTOP_AUTH_NO_PRODUCTION: '1',
+        ...(firestore && { FIRESTORE_EMULATOR_HOST: firestore.host }),
+      };
       emulators = startEmulators({ firebaseBin, flags, cwd: project, databaseUrl, env }, log);
       const { faults } = await emulators.ready;
       if (names.includes('functions')) faults.forEach((fault) => log(fault));
@@ -123,6 +141,8 @@ export async function startSuite(project: string, options: SuiteOptions, log: Lo
     `Stack ready, as ${projectId}${database ? `, on ${database.description}` : ''}.`,
     ...overview(firebase, names, running),
   ];
+  if (firestore)
+    lines.push(`  firestore   http://${firestore.host} (outside the Firebase CLI: no triggers, import or export)`);
   if (!emulators) lines.push('Start the other emulators with:', `  FIREBASE_DATABASE_EMULATOR_HOST=${hostOf(address)}`);
   log(lines.join('\n'));
 

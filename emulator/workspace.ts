@@ -61,6 +61,7 @@ export function prepareWorkspace(project: string) {
       auth: address(PORTS.auth),
       functions: address(PORTS.functions),
       hosting: address(PORTS.hosting),
+      database: address(PORTS.database),
       ui: { enabled: false },
     },
   };

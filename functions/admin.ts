@@ -1,6 +1,7 @@
 import { type App, getApps, initializeApp } from 'firebase-admin/app';
 import { type BaseAuth, getAuth } from 'firebase-admin/auth';
 import type { Reference } from 'firebase-admin/database';
+import type { Firestore } from 'firebase-admin/firestore';
 import { DesktopAuthError, asDesktopAuthError, misconfigured } from '../protocol/errors.ts';
 import { within } from '../protocol/wait.ts';
 import { emulatedDatabaseUrl, isEmulated, requireEmulators } from './local/suite.ts';
@@ -26,8 +27,17 @@ export function authFor(tenant?: string): BaseAuth {
 }
 
 /** A default app that was given options of its own has not read the project's from the environment. */
+export const configuredDatabaseUrl = () => named('[DEFAULT]')?.options.databaseURL ?? ownApp().options.databaseURL;
+
+export async function firestore(): Promise<Firestore> {
+  requireEmulators('FIRESTORE_EMULATOR_HOST');
+  const { getFirestore } = await import('firebase-admin/firestore');
+  return getFirestore(app());
+}
+
 export function databaseUrl(): string {
-  const url = app().options.databaseURL ?? ownApp().options.databaseURL;
+  requireEmulators();
+  const url = configuredDatabaseUrl();
   if (isEmulated()) return emulatedDatabaseUrl(url);
   if (url) return url;
   throw misconfigured(

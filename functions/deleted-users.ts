@@ -1,4 +1,5 @@
 // Asks Auth about each account that has devices. A deletion trigger would miss users who are deleted in bulk.
+import type { UserRecord } from 'firebase-admin/auth';
 import { type DeviceRecords, recordsIn } from '../protocol/device.ts';
 import { codeOf } from '../protocol/errors.ts';
 import { DEVICES } from '../protocol/paths.ts';
@@ -10,14 +11,28 @@ const CURSOR = 'desktopAuth/sweptUpTo';
 const BATCH = 100;
 const BATCHES_PER_RUN = 50;
 
-async function deletedAmong(uids: string[], tenant?: string): Promise<string[]> {
+interface Account {
+  uid: string;
+  tenant?: string;
+}
+
+async function usersAmong(uids: string[], tenant?: string): Promise<UserRecord[]> {
   try {
-    const { users } = await authFor(tenant).getUsers(uids.map((uid) => ({ uid })));
-    return uids.filter((uid) => !users.some((user) => user.uid === uid));
+    return (await authFor(tenant).getUsers(uids.map((uid) => ({ uid })))).users;
   } catch (error) {
-    if (codeOf(error) === 'auth/tenant-not-found') return uids;
+    if (codeOf(error) === 'auth/tenant-not-found') return [];
     throw error;
   }
+}
+
+/** Looks up at most 100 accounts. The function that it gives returns undefined for one that was deleted. */
+export async function findUsers(accounts: Account[]): Promise<(account: Account) => UserRecord | undefined> {
+  const byTenant = new Map<string | undefined, UserRecord[]>();
+  for (const tenant of new Set(accounts.map((account) => account.tenant))) {
+    const uids = accounts.filter((account) => account.tenant === tenant).map(({ uid }) => uid);
+    byTenant.set(tenant, await usersAmong([...new Set(uids)], tenant));
+  }
+  return ({ uid, tenant }) => byTenant.get(tenant)?.find((user) => user.uid === uid);
 }
 
 async function removeDeleted(accounts: [key: string, DeviceRecords][]): Promise<number> {
@@ -26,12 +41,8 @@ async function removeDeleted(accounts: [key: string, DeviceRecords][]): Promise<
     const own = recordsIn(list).map(([id, { tenant }]) => ({ uid, tenant, path: `${key}/${id}` }));
     return list.uid ? [...own, { uid, tenant: own[0]?.tenant, path: `${key}/uid` }] : own;
   });
-  const removals: Record<string, null> = {};
-  for (const tenant of new Set(devices.map((device) => device.tenant))) {
-    const own = devices.filter((device) => device.tenant === tenant);
-    const deleted = await deletedAmong([...new Set(own.map(({ uid }) => uid))], tenant);
-    for (const { uid, path } of own) if (deleted.includes(uid)) removals[path] = null;
-  }
+  const userOf = await findUsers(devices);
+  const removals = Object.fromEntries(devices.filter((device) => !userOf(device)).map(({ path }) => [path, null]));
   const count = Object.keys(removals).length;
   if (count) await atPath(DEVICES, (ref) => ref.update(removals));
   return count;

@@ -1,13 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { DecodedIdToken } from 'firebase-admin/auth';
+import { type FunctionsErrorCode, HttpsError } from 'firebase-functions/https';
 import { type DesktopAuthConfig, parseConfig } from '../protocol/config.ts';
-import { DesktopAuthError, asDesktopAuthError } from '../protocol/errors.ts';
+import { DesktopAuthError, asDesktopAuthError, invalidArgument, statusOf } from '../protocol/errors.ts';
 import type { DesktopAuthClaim } from '../protocol/paths.ts';
 import { sendError } from './answer.ts';
 import { audit, factsOf } from './audit.ts';
 import { findDevice } from './devices.ts';
 import { checkAccount, checkProvider } from './policy.ts';
-import { bearerToken, verifyIdToken } from './verify.ts';
+import { type TokenKind, bearerToken, verifyIdToken } from './verify.ts';
 
 /** `desktopAuth` is there for a desktop, and absent for a sign-in on the web. */
 export type SignInToken = DecodedIdToken & { desktopAuth?: DesktopAuthClaim };
@@ -15,28 +16,80 @@ export type SignInToken = DecodedIdToken & { desktopAuth?: DesktopAuthClaim };
 export interface GuardOptions {
   /** False saves one call to the Auth API, and lets a revoked or disabled user in for up to an hour. Default: true. */
   checkRevoked?: boolean;
-  /** Holds a sign-in on the web to the config's providers, domains and second factor, as a device was held at approval. */
+  /**
+   * Holds a sign-in on the web to the config's providers, domains and second factor, as a device was held at approval.
+   * With `ownTokenClaim`, it admits the project's own custom tokens.
+   */
   config?: DesktopAuthConfig;
 }
 
-/** Verifies an ID token, and rejects that of a removed device. It also rejects when the database cannot say. */
-export const verifySignIn = async (idToken: string, options?: GuardOptions): Promise<SignInToken> =>
-  guardFor(options)(idToken);
+/** What `verifyCallable` reads of the argument of an `onCall` handler. */
+interface Callable {
+  auth?: { rawToken?: string };
+  rawRequest: Pick<IncomingMessage, 'headers'>;
+}
 
-function guardFor({ checkRevoked, config: settings }: GuardOptions = {}) {
+const CALLABLE_CODES: Record<number, FunctionsErrorCode> = {
+  401: 'unauthenticated',
+  403: 'permission-denied',
+  503: 'unavailable',
+};
+
+function guardFor({ checkRevoked, config: settings }: GuardOptions = {}, kind?: TokenKind) {
   const config = settings === undefined ? undefined : parseConfig(settings);
-  return async (idToken: string): Promise<SignInToken> => {
-    const token: SignInToken = await verifyIdToken(idToken, checkRevoked);
-    // Claims can vanish after a profile update, so a custom token without ours is no web sign-in.
-    if (token.desktopAuth !== undefined || token.firebase.sign_in_provider === 'custom') {
+  return async (jwt: string): Promise<SignInToken> => {
+    const token: SignInToken = await verifyIdToken(jwt, checkRevoked, kind);
+    const isCustom = token.firebase.sign_in_provider === 'custom';
+    const isOwn = Object.entries(token).some(([name, value]) => name === config?.ownTokenClaim && value !== null);
+    // Claims can vanish after a profile update, so a custom token without ours may be a removed device.
+    if (token.desktopAuth !== undefined || (isCustom && !isOwn)) {
       if (!(await findDevice(token.uid, token.desktopAuth?.deviceId)))
         throw new DesktopAuthError('device-removed', { cause: factsOf(token) });
     } else if (config) {
-      checkProvider(token, config);
+      if (!isCustom) checkProvider(token, config);
       checkAccount(token, config);
     }
     return token;
   };
+}
+
+/** Logs a refusal, and gives it as one of our errors. */
+function refusal(cause: unknown): DesktopAuthError {
+  const error = asDesktopAuthError(cause, 'internal');
+  audit('guard', error.code === 'desktop-auth/device-removed' ? (error.cause as object) : {}, error);
+  return error;
+}
+
+/**
+ * Verifies an ID token, a session cookie or the `Authorization` header of a Fetch `Request`, and rejects that of a
+ * removed device. It also rejects when the database cannot say. Its errors have the HTTP `status` to answer with.
+ */
+export async function verifySignIn(
+  source: string | Pick<Request, 'headers'>,
+  options: GuardOptions & { sessionCookie?: boolean } = {},
+): Promise<SignInToken> {
+  try {
+    const verify = guardFor(options, options.sessionCookie ? 'verifySessionCookie' : 'verifyIdToken');
+    // A cookie that was not sent arrives here as undefined.
+    if (!source) throw new DesktopAuthError('missing-token');
+    if (typeof source === 'string') return await verify(source);
+    if (options.sessionCookie) throw invalidArgument('With sessionCookie, pass the cookie’s value.');
+    if (typeof source.headers?.get !== 'function') throw invalidArgument('Pass a token or a Fetch Request.');
+    return await verify(bearerToken(source.headers.get('authorization') ?? undefined));
+  } catch (cause) {
+    const error = asDesktopAuthError(cause, 'internal');
+    throw Object.assign(error, { status: statusOf(error) });
+  }
+}
+
+/** `verifySignIn` for `onCall`. It throws an `HttpsError` whose `details.code` is our error's code. */
+export async function verifyCallable({ auth, rawRequest }: Callable, options?: GuardOptions): Promise<SignInToken> {
+  try {
+    return await guardFor(options)(auth?.rawToken ?? bearerToken(rawRequest.headers.authorization));
+  } catch (cause) {
+    const error = refusal(cause);
+    throw new HttpsError(CALLABLE_CODES[statusOf(error)] ?? 'internal', error.message, { code: error.code });
+  }
 }
 
 // oxlint-disable-next-line no-explicit-any -- Express's own type. It would impose any other on the app's handlers.
@@ -49,9 +102,7 @@ export function requireSignIn(options?: GuardOptions) {
     try {
       response.locals.token = await verify(bearerToken(request.headers.authorization));
     } catch (cause) {
-      const error = asDesktopAuthError(cause, 'internal');
-      audit('guard', error.code === 'desktop-auth/device-removed' ? (error.cause as object) : {}, error);
-      return sendError(response, error);
+      return sendError(response, refusal(cause));
     }
     next();
   };

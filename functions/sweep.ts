@@ -1,11 +1,12 @@
 // Housekeeping only. Rules and the function check expiry for themselves, so nothing's safety depends on it.
 import * as logger from 'firebase-functions/logger';
 import { type ScheduleFunction, onSchedule } from 'firebase-functions/scheduler';
-import { type DesktopAuthConfig, parseConfig } from '../protocol/config.ts';
+import { type Config, type DesktopAuthConfig, parseConfig } from '../protocol/config.ts';
 import { LIMITS, PENDING, SIGN_INS } from '../protocol/paths.ts';
 import { atPath, read } from './admin.ts';
 import { sweepDeletedUsers } from './deleted-users.ts';
 import { type Pending, removeIfUnused } from './devices.ts';
+import { sweepRemovals } from './removals.ts';
 
 const BATCH = 200;
 const TIMEOUT_S = 540;
@@ -19,7 +20,7 @@ async function removeUnusedDevice({ owner }: { owner?: string }): Promise<void> 
   if (pending) await removeIfUnused(pending.uid, pending.deviceId);
 }
 
-async function sweep(): Promise<void> {
+async function sweep({ firestore }: Config): Promise<void> {
   const start = Date.now();
   const hasTime = () => Date.now() < start + BUDGET_MS;
 
@@ -42,6 +43,8 @@ async function sweep(): Promise<void> {
     nodes: await removeExpired(SIGN_INS, removeUnusedDevice),
     pending: await removeExpired(PENDING),
     counters: await removeExpired(LIMITS),
+    // Before the next, so that a deleted user's device stays listed for the hour that its token lasts.
+    ...(firestore && { removals: await sweepRemovals(hasTime) }),
     devicesOfDeletedUsers: await sweepDeletedUsers(hasTime),
     finished: hasTime(),
   };
@@ -50,6 +53,9 @@ async function sweep(): Promise<void> {
 
 /** The hourly clean-up of the `desktopAuth` subtree. Export it as `desktopAuthSweep`. */
 export function createDesktopAuthSweep(settings: DesktopAuthConfig = {}): ScheduleFunction {
-  const { region } = parseConfig(settings);
-  return onSchedule({ schedule: 'every 60 minutes', region, maxInstances: 1, timeoutSeconds: TIMEOUT_S }, sweep);
+  const config = parseConfig(settings);
+  return onSchedule(
+    { schedule: 'every 60 minutes', region: config.region, maxInstances: 1, timeoutSeconds: TIMEOUT_S },
+    () => sweep(config),
+  );
 }

@@ -6,6 +6,8 @@ import { authFor } from './admin.ts';
 const REFUSALS: Record<string, ErrorName> = {
   'auth/id-token-expired': 'token-expired',
   'auth/id-token-revoked': 'token-revoked',
+  'auth/session-cookie-expired': 'token-expired',
+  'auth/session-cookie-revoked': 'token-revoked',
   'auth/user-not-found': 'token-revoked',
   'auth/user-disabled': 'user-disabled',
   'auth/argument-error': 'invalid-token',
@@ -23,17 +25,20 @@ export function bearerToken(header: string | undefined): string {
   return token;
 }
 
+/** The Admin SDK's method for an ID token or a session cookie. */
+export type TokenKind = 'verifyIdToken' | 'verifySessionCookie';
+
 const provenTenants = new Set<string>();
 
 /**
  * The Admin SDK keeps a client for every tenant it is asked about, so a tenant named by an unverified token is
  * used only once the project has vouched for the signature. That the project lacks the user is no objection.
  */
-async function tenantOf(idToken: string): Promise<string | undefined> {
+async function tenantOf(idToken: string, kind: TokenKind): Promise<string | undefined> {
   const tenant = decodeJwt<Partial<DecodedIdToken>>(idToken).firebase?.tenant;
   if (tenant === undefined || provenTenants.has(tenant)) return tenant;
   await authFor()
-    .verifyIdToken(idToken)
+    [kind](idToken)
     .catch((error: unknown) => {
       if (codeOf(error) !== 'auth/user-not-found') throw error;
     });
@@ -42,10 +47,14 @@ async function tenantOf(idToken: string): Promise<string | undefined> {
 }
 
 /** Checks signature, audience and expiry, and that the user is neither revoked nor disabled. */
-export async function verifyIdToken(idToken: string, checkRevoked = true): Promise<DecodedIdToken> {
+export async function verifyIdToken(
+  idToken: string,
+  checkRevoked = true,
+  kind: TokenKind = 'verifyIdToken',
+): Promise<DecodedIdToken> {
   let token: DecodedIdToken;
   try {
-    token = await authFor(await tenantOf(idToken)).verifyIdToken(idToken, checkRevoked);
+    token = await authFor(await tenantOf(idToken, kind))[kind](idToken, checkRevoked);
   } catch (cause) {
     if (cause instanceof DesktopAuthError) throw cause;
     if (codeOf(cause) === 'auth/insufficient-permission') {

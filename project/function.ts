@@ -32,6 +32,14 @@ export const desktopAuthSweep = createDesktopAuthSweep(config);
   '.gitignore': 'node_modules/\ngenerated/\n',
 };
 
+export const CREATES_REMOVALS = /\bcreateDesktopAuthRemovals\s*\(/;
+
+/** What `"firestore": true` adds to index.js. */
+export const withRemovals = (index: string): string =>
+  `${index.replace(/\bcreateDesktopAuthSweep\b(?!\s*\()/, 'createDesktopAuthRemovals, $&').trimEnd()}
+export const desktopAuthRemovals = createDesktopAuthRemovals(config);
+`;
+
 function sourcesIn(dir: string): string[] {
   if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory()) return [];
   return readdirSync(dir, { withFileTypes: true }).flatMap((entry) => {

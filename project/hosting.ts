@@ -12,6 +12,9 @@ import { API_SOURCE, type Matcher, type Rewrite, type Site } from './settings.ts
 export const OWN_PUBLIC = 'sign-in-site';
 export const OWN_SITE = 'give sign-in a site of its own with: npx --no firebase-desktop-auth init --new-site <id>';
 
+/** The page's policy lets it reach this, which only a page with `appCheck` does. */
+export const APP_CHECK_API = 'https://content-firebaseappcheck.googleapis.com';
+
 export const rewriteFor = (region: string) => ({ source: API_SOURCE, function: { functionId: 'desktopAuth', region } });
 
 /** The header rules of this package's own firebase.json. The first is the page's. */

@@ -54,7 +54,7 @@ export interface FirebaseJson {
   hosting?: Site | Site[];
   functions?: Codebase | Codebase[];
   database?: Database | Database[];
-  firestore?: { rules?: string } | { rules?: string }[];
+  firestore?: { rules?: string; database?: string } | { rules?: string; database?: string }[];
   storage?: FirebaseJson['firestore'];
   emulators?: Record<string, { host?: string; port?: number | string; enabled?: boolean } | undefined>;
 }

@@ -41,3 +41,6 @@ export async function readAnswer<T>(request: Promise<Response>, path: string): P
     : notOurs(response, path);
   throw Object.assign(error, { retryAfter: secondsIn(response.headers.get('Retry-After')) });
 }
+
+export const appCheckHeader = (token?: string): Record<string, string> =>
+  token ? { 'X-Firebase-AppCheck': token } : {};

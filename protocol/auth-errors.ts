@@ -46,7 +46,7 @@ const SET_UP: [code: RegExp, remedy: string][] = [
   [/tenant/, 'auth.tenantId names no tenant of this project, or multi-tenancy is off.'],
   [
     /app-check/,
-    'App Check is enforced on Authentication, and this request has no valid token. The sign-in page sends none.',
+    'App Check is enforced on Authentication, and this request has no valid token. Give the page one with appCheck in desktop-auth.config.json, and the app one with initializeAppCheck.',
   ],
   [
     /recaptcha|-app-credential/,

@@ -1,6 +1,6 @@
 // The app's requests to the sign-in page's site. A window leaves them to the main process, as the function takes none
 // from a window's origin.
-import { readAnswer } from './answer.ts';
+import { appCheckHeader, readAnswer } from './answer.ts';
 import type { PageConfig } from './config.ts';
 import { invalidArgument } from './errors.ts';
 import { parseLocalSuite } from './local.ts';
@@ -23,14 +23,15 @@ export interface Proof {
   register?: boolean;
 }
 
+/** `appCheck` is the app's App Check token. The function does not ask for it, but a gateway before it may. */
 export interface Backend {
   localSuite(): Promise<LocalSuite>;
   pageConfig(): Promise<PageConfig>;
   /** With the claim, gives its pass. Without, gives a custom token. */
-  claimDevice(idToken: string, proof: Proof): Promise<Grant>;
-  signOutEverywhere(idToken: string): Promise<void>;
+  claimDevice(idToken: string, proof: Proof, appCheck?: string): Promise<Grant>;
+  signOutEverywhere(idToken: string, appCheck?: string): Promise<void>;
   /** Removes the device of this pass. It needs no session, so it works after a sign-out. */
-  removeDevice(pass: string): Promise<void>;
+  removeDevice(pass: string, appCheck?: string): Promise<void>;
 }
 
 export type Send = (url: string, init: RequestInit) => Promise<Response>;
@@ -44,10 +45,14 @@ export function createBackend(
 
   const ask = <T>(path: string, init?: RequestInit) => readAnswer<T>(request(path, init), path);
 
-  const post = <T>(path: string, idToken: string | undefined, body: object) =>
+  const post = <T>(path: string, idToken: string | undefined, body: object, appCheck?: string) =>
     ask<T>(path, {
       method: 'POST',
-      headers: { ...(idToken && { Authorization: `Bearer ${idToken}` }), 'Content-Type': 'application/json' },
+      headers: {
+        ...(idToken && { Authorization: `Bearer ${idToken}` }),
+        ...appCheckHeader(appCheck),
+        'Content-Type': 'application/json',
+      },
       body: JSON.stringify({ v: 1, ...body }),
     });
 
@@ -59,8 +64,9 @@ export function createBackend(
       );
     },
     pageConfig: () => ask<PageConfig>(CONFIG_PATH, { cache: 'no-cache' }),
-    claimDevice: (idToken, proof) => post<Grant>(DEVICE_PATH, idToken, { ...proof, device: deviceName }),
-    signOutEverywhere: (idToken) => post(SIGN_OUT_PATH, idToken, {}),
-    removeDevice: (pass) => post(REMOVE_DEVICE_PATH, undefined, { pass }),
+    claimDevice: (idToken, proof, appCheck) =>
+      post<Grant>(DEVICE_PATH, idToken, { ...proof, device: deviceName }, appCheck),
+    signOutEverywhere: (idToken, appCheck) => post(SIGN_OUT_PATH, idToken, {}, appCheck),
+    removeDevice: (pass, appCheck) => post(REMOVE_DEVICE_PATH, undefined, { pass }, appCheck),
   };
 }

@@ -12,6 +12,8 @@ export async function fromDatabaseAnswer(response: Response): Promise<DesktopAut
   if (mistake) return misconfigured(mistake);
   if (response.status !== 401) return new DesktopAuthError('database-unreachable');
   if (/app ?check/i.test(await response.text()))
-    return misconfigured('App Check is enforced on the database, and sign-in sends it no token.');
+    return misconfigured(
+      'App Check is enforced on the database, and the app has no valid token. Call initializeAppCheck before signing in, with a provider that needs no user.',
+    );
   return new DesktopAuthError('database-denied');
 }

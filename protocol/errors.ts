@@ -140,6 +140,8 @@ export class DesktopAuthError extends Error {
   readonly code: DesktopAuthErrorCode;
   /** The particulars, such as the name of a bad setting. Part of `message`. */
   readonly detail: string | undefined;
+  /** From `verifySignIn`: the HTTP status to answer with. */
+  declare readonly status?: number;
 
   constructor(name: ErrorName, { detail, ...options }: { detail?: string; cause?: unknown } = {}) {
     const [message, remedy] = ERRORS[name];

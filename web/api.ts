@@ -1,4 +1,4 @@
-import { readAnswer } from '../protocol/answer.ts';
+import { appCheckHeader, readAnswer } from '../protocol/answer.ts';
 import { type Code, parseCode } from '../protocol/code.ts';
 import { DesktopAuthError, misconfigured, tellDeveloper } from '../protocol/errors.ts';
 import type { Link } from '../protocol/link.ts';
@@ -18,6 +18,7 @@ interface Proof {
 
 interface Options {
   origin?: string;
+  appCheckToken?(): Promise<string | undefined>;
   onRetry?(): void;
 }
 
@@ -32,12 +33,21 @@ export function wakeFunction(): void {
 }
 
 /** The same account may ask again, so a lost answer is retried. A request goes on if the tab is closed. */
-function post(path: string, link: Link, { idToken, ...proof }: Proof, { origin = '', onRetry }: Options) {
+function post(
+  path: string,
+  link: Link,
+  { idToken, ...proof }: Proof,
+  { origin = '', appCheckToken, onRetry }: Options,
+) {
   const { id, key, device, account, replaces, keeps } = link;
-  const send = () =>
+  const send = async () =>
     fetch(origin + path, {
       method: 'POST',
-      headers: { 'Content-Type': 'application/json', ...(idToken && { Authorization: `Bearer ${idToken}` }) },
+      headers: {
+        'Content-Type': 'application/json',
+        ...appCheckHeader(await appCheckToken?.()),
+        ...(idToken && { Authorization: `Bearer ${idToken}` }),
+      },
       body: JSON.stringify({ v: 1, id, key, device, account, replaces, keeps, ...proof }),
       keepalive: true,
       redirect: 'error',

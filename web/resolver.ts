@@ -3,8 +3,10 @@
 import { type Auth, type PopupRedirectResolver, browserPopupRedirectResolver } from 'firebase/auth';
 import { traceFailure } from '../protocol/trace.ts';
 
-async function isAuthorized({ config }: Auth): Promise<boolean> {
-  const url = `https://identitytoolkit.googleapis.com/v1/projects?key=${config.apiKey}`;
+async function isAuthorized(auth: Auth): Promise<boolean> {
+  // App Check's token is a header, so there is nothing to save.
+  if (await (auth as Auth & { _getAppCheckToken(): Promise<unknown> })._getAppCheckToken()) return false;
+  const url = `https://identitytoolkit.googleapis.com/v1/projects?key=${auth.config.apiKey}`;
   // An API key can be restricted by referrer.
   const response = await fetch(url, { referrerPolicy: 'strict-origin', signal: AbortSignal.timeout(5000) });
   return (await response.json()).authorizedDomains.includes(location.hostname);

@@ -12,6 +12,7 @@ export interface Settings {
 
 export interface Site extends Settings {
   auth: Auth;
+  appCheckToken?(): Promise<string | undefined>;
 }
 
 const fetchJson = <T>(path: string): Promise<T> =>
@@ -44,8 +45,11 @@ export async function loadSite(saved?: Settings): Promise<Site> {
   // Its own host as authDomain keeps the sign-in's storage first-party. Its own name keeps it apart from the site's user.
   const app = initializeApp({ ...firebase, authDomain: location.host }, 'desktop-sign-in');
   removeHeartbeat(app);
+  // The emulators check no App Check token, and only production can issue one.
+  const appCheck = isLoopback ? undefined : config.appCheck;
+  const appCheckToken = appCheck && (await import('./app-check.ts')).startAppCheck(app, appCheck);
   const auth = initializeAuth(app, { persistence: browserSessionPersistence });
   connect?.(auth);
   await auth.authStateReady();
-  return { config, firebase, auth };
+  return { config, firebase, auth, appCheckToken };
 }

@@ -1,4 +1,4 @@
-import { headerRules, headersAt } from '../../project/hosting.ts';
+import { APP_CHECK_API, headerRules, headersAt } from '../../project/hosting.ts';
 import { type DesktopAuthError, ERRORS, errorName } from '../../protocol/errors.ts';
 import { PAGE_PATH } from '../../protocol/paths.ts';
 
@@ -38,13 +38,17 @@ function policyFault(actual: string, wanted: string): string | undefined {
 }
 
 /** What is wrong with the page's headers, if anything. */
-export function headerProblem(headers: { get(name: string): string | null | undefined }): string | undefined {
+export function headerProblem(
+  headers: { get(name: string): string | null | undefined },
+  hasAppCheck: boolean,
+): string | undefined {
   const faults = [...headersAt(headerRules(), PAGE_PATH)].flatMap(([name, wanted]) => {
-    const actual = headers.get(name);
+    // That is also what a browser takes a missing cross-origin policy for.
+    const actual = headers.get(name) ?? (wanted === 'unsafe-none' ? wanted : undefined);
     if (!actual) return `${name} is missing`;
     if (name !== 'content-security-policy')
       return actual.includes(wanted) ? [] : `${name} is "${actual}", not "${wanted}"`;
-    const fault = policyFault(actual, wanted);
+    const fault = policyFault(actual, hasAppCheck ? wanted : wanted.replace(` ${APP_CHECK_API}`, ''));
     return fault ? `${name} ${fault}` : [];
   });
   return faults.length ? `For ${PAGE_PATH}, ${faults.join('; ')}.` : undefined;

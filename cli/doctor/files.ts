@@ -1,7 +1,7 @@
 // The checks of a project's files.
 import { resolve } from 'node:path';
 import { isCurrent, pageFolder } from '../../project/assets.ts';
-import { findInFunctions } from '../../project/function.ts';
+import { CREATES_REMOVALS, findInFunctions } from '../../project/function.ts';
 import { findObstacle, functionOf, headersAt, hidingRedirect, matches, rewriteFor } from '../../project/hosting.ts';
 import { namedRulesFile } from '../../project/rules-file.ts';
 import { findServiceWorker } from '../../project/service-worker.ts';
@@ -56,8 +56,8 @@ function checkRewrite({ project, site, config }: Given): Result {
   return failed(`It does not lead to desktopAuth in ${region}.`, `Make it ${JSON.stringify(rewriteFor(region))}`);
 }
 
-function checkHeaders({ site }: Given): Result {
-  const problem = headerProblem(headersAt(site.headers, PAGE_PATH));
+function checkHeaders({ site, config }: Given): Result {
+  const problem = headerProblem(headersAt(site.headers, PAGE_PATH), Boolean(config.appCheck));
   const fix = `The last rule that matches wins. Delete the "headers" rules for ${PAGE_PATH}, and init adds ours last. ${INIT}`;
   return problem ? failed(problem, fix) : OK;
 }
@@ -72,6 +72,15 @@ function checkPage({ project, site, config }: Given): Result {
   return failed(
     `${site.public}${PAGE_PATH} may be missing or out of date when you deploy.`,
     `Make "${SYNC_COMMAND}" the last "predeploy" command of the site.`,
+  );
+}
+
+function checkFunction({ project, config }: Given, firebase: FirebaseJson): Result {
+  if (!findInFunctions(project, firebase)) return failed('No codebase calls createDesktopAuth.', INIT);
+  if (!config.firestore || findInFunctions(project, firebase, CREATES_REMOVALS)) return OK;
+  return failed(
+    'The config has "firestore": true, and no function lists removed devices there.',
+    'Run init again, or add beside desktopAuth: export const desktopAuthRemovals = createDesktopAuthRemovals(config);',
   );
 }
 
@@ -127,9 +136,7 @@ export function checkFiles(project: string): Check[] {
     page: later(checkPage),
     headers: later(checkHeaders),
     rewrite: later(checkRewrite),
-    function: later(() =>
-      findInFunctions(project, firebase) ? OK : failed('No codebase calls createDesktopAuth.', INIT),
-    ),
+    function: later((given) => checkFunction(given, firebase)),
     rules: later(() => checkRulesFile(project, namedRulesFile(project, firebase))),
     ...Object.assign({}, ...sites.map(checkServiceWorker)),
   });

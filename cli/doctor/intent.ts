@@ -1,4 +1,5 @@
 // Settings and rules that are valid, but probably do not do what was meant.
+import { findFirestoreGaps } from '../../project/firestore.ts';
 import { findProviderTests } from '../../project/provider-rules.ts';
 import { readConfig, readFirebaseJson } from '../../project/settings.ts';
 import { type Check, named, warning } from './check.ts';
@@ -18,9 +19,13 @@ function checkDomains(project: string): Check[] {
   });
 }
 
-export const checkIntent = (project: string): Check[] => [
-  ...checkDomains(project),
-  ...findProviderTests(project, readFirebaseJson(project)).flatMap(({ problem, fix }) =>
-    named({ 'your rules': warning(problem, fix) }),
-  ),
-];
+export function checkIntent(project: string): Check[] {
+  const firebase = readFirebaseJson(project);
+  const gaps = readConfig(project).firestore ? findFirestoreGaps(project, firebase) : [];
+  return [
+    ...checkDomains(project),
+    ...[...findProviderTests(project, firebase), ...gaps].flatMap(({ problem, fix }) =>
+      named({ 'your rules': warning(problem, fix) }),
+    ),
+  ];
+}

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { FUNCTION_FILES, findInFunctions } from '../../project/function.ts';
+import { CREATES_REMOVALS, FUNCTION_FILES, findInFunctions, withRemovals } from '../../project/function.ts';
 import { CODEBASE, type FirebaseJson, findParts } from '../../project/settings.ts';
 import { UserError } from '../../project/text-file.ts';
+import type { Config } from '../../protocol/config.ts';
 import { type Edit, openEdit } from './edit.ts';
 
 const hasOurFunction = (source: string) => Boolean(findInFunctions('.', { functions: { source } }));
@@ -25,7 +26,13 @@ export function functionSource(firebase: FirebaseJson): string | undefined {
 }
 
 /** The developer may have moved the function out of index.js, as into TypeScript. */
-export const functionFiles = (source: string): Edit[] =>
-  Object.entries(FUNCTION_FILES)
-    .filter(([name]) => name !== 'index.js' || !hasOurFunction(source))
-    .map(([name, text]) => openEdit(join(source, name), text));
+export function functionFiles(source: string, { firestore }: Config): Edit[] {
+  const { 'index.js': initial, ...others } = FUNCTION_FILES;
+  const edits = Object.entries(others).map(([name, text]) => openEdit(join(source, name), text));
+  const index = openEdit(join(source, 'index.js'), initial);
+  const hasOurSweep = /^import config\b[^]*^export const desktopAuthSweep\b/m.test(index.text);
+  const isMoved = index.before === undefined ? hasOurFunction(source) : !hasOurSweep;
+  if (isMoved) return edits;
+  const lacksTrigger = firestore && !findInFunctions('.', { functions: { source } }, CREATES_REMOVALS);
+  return [lacksTrigger ? { ...index, text: withRemovals(index.text) } : index, ...edits];
+}

@@ -2,7 +2,15 @@
 import { resolve } from 'node:path';
 import type { JSONPath } from 'jsonc-parser';
 import type { Folder } from '../../project/assets.ts';
-import { OWN_SITE, findObstacle, functionOf, headerRules, hidingRedirect, rewriteFor } from '../../project/hosting.ts';
+import {
+  APP_CHECK_API,
+  OWN_SITE,
+  findObstacle,
+  functionOf,
+  headerRules,
+  hidingRedirect,
+  rewriteFor,
+} from '../../project/hosting.ts';
 import { namedRulesFile } from '../../project/rules-file.ts';
 import { API_SOURCE, CODEBASE, type FirebaseJson, type Site, listOf } from '../../project/settings.ts';
 import { type JsonEditor, pretty } from '../../project/splice.ts';
@@ -41,8 +49,24 @@ export function addHosting(json: JsonEditor, choice: Choice, page: Folder, regio
   // The first rewrite that matches wins, and the last header rule does.
   if (index < 0) json.addItem([...at, 'rewrites'], rewriteFor(region), 'first');
   else if (json.find(regionAt)) json.replace(regionAt, region);
-  for (const rule of headerRules())
-    if (!site.headers?.some((theirs) => theirs.source === rule.source)) json.addItem([...at, 'headers'], rule);
+  for (const rule of headerRules()) {
+    const place = site.headers?.findIndex((theirs) => theirs.source === rule.source) ?? -1;
+    if (place < 0) json.addItem([...at, 'headers'], rule);
+    else upgradeHeaders(json, [...at, 'headers', place, 'headers'], site.headers?.[place]?.headers ?? [], rule.headers);
+  }
+}
+
+type Headers = NonNullable<Site['headers']>[number]['headers'];
+
+/** Adds what a rule that an earlier release wrote lacks. The developer's edits stay. */
+function upgradeHeaders(json: JsonEditor, at: JSONPath, theirs: Headers = [], ours: Headers = []): void {
+  for (const header of ours) {
+    const index = theirs.findIndex(({ key }) => String(key).toLowerCase() === String(header.key).toLowerCase());
+    const value = String(theirs[index]?.value);
+    if (index < 0) json.addItem(at, header);
+    else if (String(header.value).includes(APP_CHECK_API) && !value.includes(APP_CHECK_API))
+      json.replace([...at, index, 'value'], value.replace('https://securetoken.googleapis.com', `$& ${APP_CHECK_API}`));
+  }
 }
 
 export function addPredeploy(json: JsonEditor, choice: Choice, command: string): void {

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type Folder, functionFolder, isCurrent, pageFolder } from '../../project/assets.ts';
+import { findFirestoreGaps } from '../../project/firestore.ts';
 import { findProviderTests } from '../../project/provider-rules.ts';
 import { findDefaultDatabase, findGenerator } from '../../project/rules-file.ts';
 import { findServiceWorker } from '../../project/service-worker.ts';
@@ -74,7 +75,9 @@ export async function planInit(options: SiteOptions, app: string): Promise<Plan>
     choice.warning,
     !below && findSyncProblem('.', site)?.join(' '),
     link.length > 0 && 'The root package.json now links to the app’s copy of this package. Run: pnpm install',
-    ...findProviderTests('.', firebase).map(({ problem, fix }) => `${problem} ${fix}`),
+    ...[...findProviderTests('.', firebase), ...(config.firestore ? findFirestoreGaps('.', firebase) : [])].map(
+      ({ problem, fix }) => `${problem} ${fix}`,
+    ),
     worker && `${worker.problem} ${worker.fix}`,
     Array.isArray(firebase.database) &&
       !findDefaultDatabase('.', firebase) &&
@@ -92,7 +95,7 @@ export async function planInit(options: SiteOptions, app: string): Promise<Plan>
     configFile,
     { ...firebaseFile, text: json.text() },
     { ...rulesFile, text: rules.text() },
-    ...(source ? functionFiles(source) : []),
+    ...(source ? functionFiles(source, config) : []),
     ...(hasPrettier ? [ignoring(openEdit('.prettierignore', ''), built)] : []),
     ...builderEdits(app, backend),
     ...link,

@@ -1,5 +1,6 @@
 // What a trusted window may ask of the main process. Every argument is checked, as a window can be taken over.
 import type { Session, WebContents } from 'electron';
+import type { Proof } from '../../protocol/backend.ts';
 import { type Code, parseCode } from '../../protocol/code.ts';
 import { invalidArgument } from '../../protocol/errors.ts';
 import { isId, isKey, isOperation } from '../../protocol/link.ts';
@@ -43,6 +44,16 @@ function optionalText(value: unknown, name: string, max = 320): string | undefin
 function checkToken(token: unknown): string {
   if (typeof token === 'string' && /^[\w.-]{1,8192}$/.test(token)) return token;
   throw invalidArgument('That is not an ID token.');
+}
+
+function checkAppCheck(token: unknown): string | undefined {
+  if (token === undefined || (typeof token === 'string' && /^[!-~]{1,8192}$/.test(token))) return token;
+  throw invalidArgument('That is not an App Check token.');
+}
+
+function checkProof(proof: unknown): Proof {
+  const { id, pass, register } = Object(proof) as Record<string, unknown>;
+  return { id: optionalText(id, 'id'), pass: optionalText(pass, 'pass', 2000), register: register === true };
 }
 
 function checkRequest(request: unknown): AttemptRequest {
@@ -133,16 +144,11 @@ export function createHandlers(
       },
       localSuite: () => host.localSuite(),
       pageConfig: () => host.pageConfig(),
-      claimDevice(token, proof) {
-        const { id, pass, register } = Object(proof) as Record<string, unknown>;
-        return host.claimDevice(checkToken(token), {
-          id: optionalText(id, 'id'),
-          pass: optionalText(pass, 'pass', 2000),
-          register: register === true,
-        });
-      },
-      signOutEverywhere: (token) => host.signOutEverywhere(checkToken(token)),
-      removeDevice: (pass) => host.removeDevice(optionalText(pass, 'pass', 2000) ?? ''),
+      claimDevice: (token, proof, appCheck) =>
+        host.claimDevice(checkToken(token), checkProof(proof), checkAppCheck(appCheck)),
+      signOutEverywhere: (token, appCheck) => host.signOutEverywhere(checkToken(token), checkAppCheck(appCheck)),
+      removeDevice: (pass, appCheck) =>
+        host.removeDevice(optionalText(pass, 'pass', 2000) ?? '', checkAppCheck(appCheck)),
       lock,
       unlock,
       get: (key) => storage.get(checkStorageKey(key)),

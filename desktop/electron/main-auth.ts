@@ -51,9 +51,9 @@ export const signOutEverywhere: Api['signOutEverywhere'] = /* @__PURE__ */ devic
 const backend: Backend = {
   localSuite: async () => requireHost().localSuite(),
   pageConfig: async () => requireHost().pageConfig(),
-  claimDevice: async (idToken, proof) => requireHost().claimDevice(idToken, proof),
-  signOutEverywhere: async (idToken) => requireHost().signOutEverywhere(idToken),
-  removeDevice: async (pass) => requireHost().removeDevice(pass),
+  claimDevice: async (...args) => requireHost().claimDevice(...args),
+  signOutEverywhere: async (...args) => requireHost().signOutEverywhere(...args),
+  removeDevice: async (...args) => requireHost().removeDevice(...args),
 };
 
 /** A file of its own, which no call of a window reaches. */

@@ -40,6 +40,7 @@ export class Namespace {
   readonly #log: (line: string) => void;
   #tree: Tree = null;
   rules: Rules;
+  beforeWrite?: (tree: Tree, changes: Change[]) => void;
 
   constructor(rules: Rules, log: (line: string) => void) {
     this.rules = rules;
@@ -88,6 +89,7 @@ export class Namespace {
     if (hash !== undefined && hash !== hashOf(at(this.#tree, base)))
       throw new Refusal('datastale', 'Transaction hash does not match');
     if (caller !== 'owner') this.#enforce(this.rules.write(this.#tree, caller, changes, now), 'write', caller, base);
+    this.beforeWrite?.(this.#tree, changes);
     for (const [path, value] of changes) this.#tree = put(this.#tree, path, value);
     for (const listener of this.listeners) {
       listener.onChange(changes.filter(([path]) => startsWith(path, listener.path) || startsWith(listener.path, path)));

@@ -13,7 +13,11 @@ import { serveSocket } from './socket.ts';
 export async function startEmbeddedDatabase(
   port: number,
   print: (line: string) => void,
-  { host = '127.0.0.1', projectId }: { host?: string; projectId?: string } = {},
+  {
+    host = '127.0.0.1',
+    projectId,
+    beforeWrite,
+  }: { host?: string; projectId?: string; beforeWrite?: Namespace['beforeWrite'] } = {},
 ) {
   const log = (line: string) => print(plainText(line, 600));
   const namespaces = new Map<string, Namespace>();
@@ -23,6 +27,7 @@ export async function startEmbeddedDatabase(
   function namespaceOf(asked: string): Namespace {
     const name = asked === projectId ? `${projectId}-default-rtdb` : asked;
     const namespace = namespaces.get(name) ?? new Namespace(open, log);
+    namespace.beforeWrite = beforeWrite;
     namespaces.set(name, namespace);
     return namespace;
   }

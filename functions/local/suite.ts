@@ -3,18 +3,20 @@ import { DesktopAuthError } from '../../protocol/errors.ts';
 
 export const isEmulated = (): boolean => process.env.FUNCTIONS_EMULATOR === 'true';
 
-const NO_AUTH =
-  'Auth is not running. Run "npx --no firebase-desktop-auth init" to list it in firebase.json, and name it in any --only.';
-const NO_DATABASE =
-  'Database is not running. Name it in any --only. Without Java, run ' +
-  '"npx --no firebase-desktop-auth dev --only database --project <id>" and set FIREBASE_DATABASE_EMULATOR_HOST as it says.';
+const REMEDIES = {
+  FIREBASE_AUTH_EMULATOR_HOST:
+    'Auth is not running. Run "npx --no firebase-desktop-auth init" to list it in firebase.json, and name it in any --only.',
+  FIREBASE_DATABASE_EMULATOR_HOST:
+    'Database is not running. Name it in any --only. Without Java, run ' +
+    '"npx --no firebase-desktop-auth dev --only database --project <id>" and set FIREBASE_DATABASE_EMULATOR_HOST as it says.',
+  FIRESTORE_EMULATOR_HOST: 'Firestore is not running. List it in firebase.json, and name it in any --only.',
+};
 
 /** Without these variables the Admin SDK would call production, with the developer's own credentials. */
-export function requireEmulators(): void {
+export function requireEmulators(...more: (keyof typeof REMEDIES)[]): void {
   if (!isEmulated()) return;
-  const missing: string[] = [];
-  if (!process.env.FIREBASE_AUTH_EMULATOR_HOST) missing.push(NO_AUTH);
-  if (!process.env.FIREBASE_DATABASE_EMULATOR_HOST) missing.push(NO_DATABASE);
+  const needed = ['FIREBASE_AUTH_EMULATOR_HOST', 'FIREBASE_DATABASE_EMULATOR_HOST', ...more] as const;
+  const missing = needed.filter((name) => !process.env[name]).map((name) => REMEDIES[name]);
   if (missing.length) throw new DesktopAuthError('emulator-missing', { detail: missing.join(' ') });
 }
 

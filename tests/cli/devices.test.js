@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { account, approve, devicesOf, newLink, write } from '../support/backend.js';
+import { account, approve, devicesOf, newLink, updateAccount, write } from '../support/backend.js';
 import { cli } from '../support/process.js';
 
 const devices = (...args) => cli(['devices', ...args]);
@@ -16,6 +16,14 @@ test('devices are listed by email or uid, and revoked one by one or all', async 
     revoked: { length: 2 },
   });
   expect(await devicesOf(user.uid)).toEqual({});
+});
+
+test('revoking all shows a password that a removed device has set, and says to reset it', async () => {
+  const user = await account();
+  await updateAccount(user.uid, { password: 'set by a thief' });
+  const { stdout } = await devices('revoke', user.uid, '--all');
+  expect(stdout).toMatch(/^ +password +Reset the password/m);
+  expect(stdout).toMatch(new RegExp(`^ +google.com +Unlink .*${user.email}`, 'm'));
 });
 
 test('with --project, it says which backend it uses, and never joins an emulator to production', async () => {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { requireSignIn, verifySignIn } from '../../functions/index.ts';
-import { account, authApi, withClaims } from '../support/backend.js';
+import { authFor } from '../../functions/admin.ts';
+import { requireSignIn, verifyCallable, verifySignIn } from '../../functions/index.ts';
+import { account, authApi, withClaims, write } from '../support/backend.js';
 import { desktop } from '../support/client.js';
 import { serve } from '../support/servers.js';
 
@@ -44,4 +45,64 @@ test('with a config a device passes, a guest does not, and a bad config is refus
 test('a provider’s token that names a removed device is no web sign-in', async () => {
   const idToken = withClaims((await account()).idToken, { desktopAuth: { deviceId: 'removed' } });
   expect(await outcome(idToken)).toBe('device-removed');
+});
+
+const refusal = (promise) =>
+  promise.then(
+    () => 'passes',
+    ({ code, status }) => `${status} ${code.replace('desktop-auth/', '')}`,
+  );
+
+test('a Fetch request and a session cookie pass until the device is removed, and each refusal has its status', async () => {
+  const { idToken, user, id } = await desktop();
+  const request = (headers) => new Request('https://api.example', { headers });
+  const cookie = await authFor().createSessionCookie(idToken, { expiresIn: 600_000 });
+  const both = () =>
+    Promise.all(
+      [
+        verifySignIn(request({ Authorization: `Bearer ${idToken}` })),
+        verifySignIn(cookie, { sessionCookie: true }),
+      ].map(refusal),
+    );
+  expect(await both()).toEqual(['passes', 'passes']);
+
+  const wrong = [
+    verifySignIn(request()),
+    verifySignIn(undefined, { sessionCookie: true }),
+    verifySignIn(cookie),
+    verifySignIn(idToken, { sessionCookie: true }),
+    verifySignIn(user.idToken, { config: { allowedDomains: ['acme.example'] } }),
+  ];
+  expect(await Promise.all(wrong.map(refusal))).toEqual([
+    '401 missing-token',
+    '401 missing-token',
+    '401 invalid-token',
+    '401 invalid-token',
+    '403 domain-not-allowed',
+  ]);
+  await expect(verifySignIn(request(), { sessionCookie: true })).rejects.toThrow('pass the cookie’s value');
+  await expect(verifySignIn({ headers: {} })).rejects.toThrow('Pass a token or a Fetch Request');
+
+  await write(`desktopAuth/devices/${user.uid}/${id}`, null);
+  expect(await both()).toEqual(['401 device-removed', '401 device-removed']);
+});
+
+test.each([
+  [{ ownTokenClaim: 'kiosk' }, { kiosk: true }, 'passes'],
+  [{ ownTokenClaim: 'kiosk' }, {}, 'device-removed'],
+  [{ ownTokenClaim: 'constructor' }, {}, 'device-removed'],
+  [{}, { kiosk: true }, 'device-removed'],
+  [{ ownTokenClaim: 'kiosk' }, { kiosk: true, desktopAuth: { deviceId: 'gone' } }, 'device-removed'],
+  [{ ownTokenClaim: 'kiosk', allowedDomains: ['acme.example'] }, { kiosk: true }, 'domain-not-allowed'],
+])('with the config %j, a custom token with %j: %s', async (config, claims, expected) => {
+  const idToken = withClaims((await account()).idToken, { ...claims, firebase: { sign_in_provider: 'custom' } });
+  expect(await outcome(idToken, config)).toBe(expected);
+});
+
+test('a callable tells an account that the config refuses from one that is not signed in', async () => {
+  const rawRequest = { headers: { authorization: `Bearer ${(await account()).idToken}` } };
+  await expect(verifyCallable({ rawRequest }, { config: { providers: ['github.com'] } })).rejects.toMatchObject({
+    code: 'permission-denied',
+    details: { code: 'desktop-auth/provider-not-allowed' },
+  });
 });

@@ -96,6 +96,7 @@ describe('the hook before approval', () => {
 
   test.each([
     ['a reserved claim', () => ({ claims: { sub: 'other' } }), '"sub" is reserved'],
+    ['the project’s own claim', () => ({ claims: { kiosk: true } }), '"kiosk" is reserved'],
     ['our claim', () => ({ claims: { desktopAuth: {} } }), '"desktopAuth" is reserved'],
     ['oversized claims', () => ({ claims: { a: 'é'.repeat(450) } }), 'the limit is 1,000'],
     ['claims in a list', () => ({ claims: ['a'] }), 'must be an object'],
@@ -105,7 +106,10 @@ describe('the hook before approval', () => {
     ['an exception', () => JSON.parse('{'), 'SyntaxError'],
   ])('with %s admits nobody, and the log says why', async (_, beforeApprove, reason) => {
     const [log, user] = [captureLog(), await account()];
-    expect(outcome(await attempt(user, { hooks: { beforeApprove } }))).toEqual([500, 'hook-failed']);
+    expect(outcome(await attempt(user, { config: { ownTokenClaim: 'kiosk' }, hooks: { beforeApprove } }))).toEqual([
+      500,
+      'hook-failed',
+    ]);
     expect([log.entries()[0].cause, await devicesOf(user.uid)]).toEqual([expect.stringContaining(reason), {}]);
   });
 

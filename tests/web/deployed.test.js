@@ -42,3 +42,39 @@ test.each([
   await page.goto((await newLink({}, 'https://acme.test/desktop-sign-in')).url, { waitUntil: 'commit' });
   await shows(page, text);
 });
+
+/** What App Check needs of reCAPTCHA's script. */
+const RECAPTCHA = `const api = { ready: (run) => run(), render: (box, { callback }) => (api.succeed = callback, 1), execute: async () => (api.succeed(), 'human') };
+  window.grecaptcha = { ...api, enterprise: api };`;
+
+test.each([
+  ['recaptcha-v3', 'exchangeRecaptchaV3Token', 'The provider'],
+  ['recaptcha-enterprise', 'exchangeRecaptchaEnterpriseToken', 'The provider'],
+  [undefined, undefined, 'appCheck in desktop-auth.config.json'],
+])(
+  'where Auth enforces App Check, a page with the kind %s asks for %s and shows "%s"',
+  async (kind, exchange, text) => {
+    const page = await openTab();
+    await page.route('**', async (route) => {
+      const { host, pathname } = new URL(route.request().url());
+      const answer = (json, status) => route.fulfill({ json, status, headers: { 'Access-Control-Allow-Origin': '*' } });
+      if (host === 'www.google.com') return route.fulfill({ body: RECAPTCHA, contentType: 'text/javascript' });
+      if (pathname.endsWith(`/apps/the-app:${exchange}`)) return answer({ token: 'attested', ttl: '3600s' });
+      if (host !== 'acme.test') {
+        if (route.request().headers()['x-firebase-appcheck'] === 'attested')
+          return answer({ authorizedDomains: ['acme.test'] });
+        return answer({ error: { message: 'Firebase App Check token is invalid.' } }, 401);
+      }
+      if (pathname === '/__/auth/handler') return route.fulfill({ body: 'The provider' });
+      const response = await route.fetch({ url: HOSTING_URL + pathname });
+      if (!pathname.endsWith('.json')) return route.fulfill({ response });
+      const more = pathname.endsWith('init.json')
+        ? { appId: 'the-app' }
+        : { appCheck: kind && { kind, siteKey: 'key' } };
+      return answer({ ...(await response.json()), ...more });
+    });
+    await page.goto((await newLink({}, 'https://acme.test/desktop-sign-in')).url, { waitUntil: 'commit' });
+    await shows(page, text);
+    expect(page.url().includes('fac=attested')).toBe(Boolean(kind));
+  },
+);

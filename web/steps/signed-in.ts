@@ -36,7 +36,8 @@ export async function prepare(attempt: Attempt, identity: Identity): Promise<Scr
   return showingRetries(async (onRetry) => {
     let { pass } = identity;
     try {
-      if (idToken) pass = await requestPass(attempt.link, { idToken, result }, { onRetry });
+      if (idToken)
+        pass = await requestPass(attempt.link, { idToken, result }, { onRetry, appCheckToken: attempt.appCheckToken });
     } catch (error) {
       // Unless an earlier request, whose answer was lost, has deleted the account.
       if (codeOf(error) !== 'desktop-auth/token-revoked' || !result.isNewUser) throw error;

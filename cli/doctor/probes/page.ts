@@ -30,6 +30,6 @@ export function checkHeaders({ headers }: Response, emulated: boolean, advice: A
   // It turns the slashes of each glob into backslashes.
   if (emulated && !headers.has('content-security-policy') && !headers.has('x-frame-options'))
     return unchecked('The Hosting emulator sends none, as it does on Windows. The check of the files covers them.');
-  const problem = headerProblem(headers);
+  const problem = headerProblem(headers, false);
   return problem ? failed(problem, advice.deploy('hosting')) : OK;
 }

@@ -1,11 +1,13 @@
 // Reaches one place in the database: over a socket, and over HTTPS whenever the socket is down or in doubt.
 import type { User } from 'firebase/auth';
 import { type DatabaseReference, get, goOffline, goOnline, onValue, ref, remove, set } from 'firebase/database';
+import { appCheckHeader } from '../../../protocol/answer.ts';
 import { fromDatabaseAnswer } from '../../../protocol/database-errors.ts';
 import { DesktopAuthError, asDesktopAuthError, isSetUpError } from '../../../protocol/errors.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { clearOnAbort, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
+import { appCheckTokenOf } from '../firebase/app-check.ts';
 import { borrowDatabase } from '../firebase/own-database.ts';
 import { watchCsp } from './csp.ts';
 import { locateDatabase } from './url.ts';
@@ -58,7 +60,14 @@ export async function openChannel(context: AuthContext, { path, user, signal, on
     // The REST API takes an ID token nowhere else.
     if (user) address.searchParams.set('auth', await user.getIdToken());
     const body = method === 'PUT' ? JSON.stringify(NOW) : undefined;
-    const response = await fetch(address, { method, body, cache: 'no-store', signal: AbortSignal.timeout(REQUEST_MS) });
+    const headers = appCheckHeader(await appCheckTokenOf(context.auth.app));
+    const response = await fetch(address, {
+      method,
+      headers,
+      body,
+      cache: 'no-store',
+      signal: AbortSignal.timeout(REQUEST_MS),
+    });
     if (response.ok) return response.json();
     throw await fromDatabaseAnswer(response);
   }

@@ -8,6 +8,7 @@ import { traceFailure } from '../../../protocol/trace.ts';
 import { clearOnAbort } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
 import { type ChannelOptions, openChannel } from '../database/channel.ts';
+import { appCheckTokenOf } from '../firebase/app-check.ts';
 import { keeperOf } from './keeper.ts';
 import { onRecordGone, ownDevice, settleBriefly, withLock } from './loop.ts';
 import { askDatabase, markSeen, mayUseDatabase } from './records.ts';
@@ -34,7 +35,8 @@ export async function signOutEverywhere(context: AuthContext): Promise<void> {
   const keeper = keeperOf(context);
   // Under the lock, or a window that sees its record go would take that for a removal.
   await withLock(keeper, async () => {
-    await context.backend?.signOutEverywhere(await signedInUser(context).getIdToken());
+    const idToken = await signedInUser(context).getIdToken();
+    await context.backend?.signOutEverywhere(idToken, await appCheckTokenOf(context.auth.app));
     await keeper.signOut();
   });
   await settleBriefly(keeper);

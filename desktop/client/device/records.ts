@@ -6,6 +6,7 @@ import { devicesOf } from '../../../protocol/owner.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import type { AuthContext } from '../context.ts';
 import type { Method } from '../database/channel.ts';
+import { appCheckTokenOf } from '../firebase/app-check.ts';
 import { claimsOf, exchangeCustomToken } from '../firebase/session.ts';
 import type { SavedDevice } from './plan.ts';
 
@@ -26,7 +27,8 @@ export function mayUseDatabase(user: User): boolean {
 /** Gives the device's pass and, if `user` lacks the claim, a session that has it. `user` is not changed. */
 export async function requestClaim({ auth, backend }: AuthContext, user: User, proof: Proof) {
   trace('asking for the device’s claim');
-  const { customToken, pass } = (await backend?.claimDevice(await user.getIdToken(), proof)) ?? {};
+  const [idToken, appCheck] = await Promise.all([user.getIdToken(), appCheckTokenOf(auth.app)]);
+  const { customToken, pass } = (await backend?.claimDevice(idToken, proof, appCheck)) ?? {};
   const session = customToken ? await exchangeCustomToken(auth, customToken, AbortSignal.timeout(EXCHANGE_MS)) : null;
   return { session, pass };
 }
@@ -49,7 +51,7 @@ export async function removeRecord(context: AuthContext, { deviceId, pass }: Sav
     if (!pass) throw error;
   }
   if (!pass || !context.backend) return false;
-  return context.backend.removeDevice(pass).then(
+  return context.backend.removeDevice(pass, await appCheckTokenOf(context.auth.app)).then(
     () => true,
     (error: unknown) => (/(backend-outdated|invalid-token)$/.test(codeOf(error) ?? '') ? false : Promise.reject(error)),
   );

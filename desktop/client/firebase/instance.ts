@@ -10,13 +10,24 @@ interface AuthProvider {
   getOptions(): { persistence?: new () => Store };
 }
 
+interface AppCheckProvider {
+  getImmediate(options: { optional: true }): { getToken(forceRefresh?: boolean): Promise<{ token: string }> } | null;
+}
+
+interface Container {
+  providers: Map<string, unknown>;
+  getProvider(name: 'auth'): AuthProvider;
+  getProvider(name: 'app-check-internal'): AppCheckProvider;
+}
+
 export const twoCopies = (): DesktopAuthError =>
   misconfigured(
     'The app has two copies of firebase, so a sign-out would leave its device. Keep one: see npm ls firebase.',
   );
 
-export const providerOf = (app: FirebaseApp): AuthProvider =>
-  (app as unknown as { container: { getProvider(name: 'auth'): AuthProvider } }).container.getProvider('auth');
+export const containerOf = (app: FirebaseApp): Container => (app as unknown as { container: Container }).container;
+
+export const providerOf = (app: FirebaseApp): AuthProvider => containerOf(app).getProvider('auth');
 
 export const hasAuth = (app: FirebaseApp): boolean => providerOf(app).isInitialized();
 

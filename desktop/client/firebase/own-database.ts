@@ -2,20 +2,30 @@
 import * as firebase from 'firebase/app';
 import { type Auth, type User, inMemoryPersistence, initializeAuth, updateCurrentUser } from 'firebase/auth';
 import { type Database, getDatabase, goOffline, goOnline } from 'firebase/database';
+import { borrowAppCheck } from './app-check.ts';
+
+interface Connection {
+  database: Database;
+  auth: Auth;
+  /** The developer's app that used it last. */
+  borrower: firebase.FirebaseApp;
+}
 
 // Deleting a Firebase app leaves its database's timers and window listeners behind for good. So apps that have gone
 // offline are used again: there are never more than were needed at once.
-const idle = new Map<string, { database: Database; auth: Auth }[]>();
+const idle = new Map<string, Connection[]>();
 let created = 0;
 
-function create(auth: Auth, url: URL) {
+function create(auth: Auth, url: URL): Connection {
   created++;
   const app = firebase.initializeApp(auth.app.options, `firebase-desktop-auth-${created}`);
   // Not the developer's app, so it stays out of getApps().
   (firebase as { _apps?: Map<string, unknown> })._apps?.delete(app.name);
+  const lent = { borrower: auth.app };
+  borrowAppCheck(app, () => lent.borrower);
   const ownAuth = initializeAuth(app, { persistence: inMemoryPersistence });
   // A ws: URL rules out long-polling, which runs scripts from the network and so needs a loose CSP.
-  return { auth: ownAuth, database: getDatabase(app, url.href.replace(/^http/, 'ws')) };
+  return Object.assign(lent, { auth: ownAuth, database: getDatabase(app, url.href.replace(/^http/, 'ws')) });
 }
 
 /** Lends a connection until `signal` aborts. It is signed in before it opens, so no request goes ahead of the token. */
@@ -25,6 +35,7 @@ export async function borrowDatabase(auth: Auth, url: URL, signal: AbortSignal, 
   const pool = idle.get(key) ?? [];
   idle.set(key, pool);
   const own = pool.pop() ?? create(auth, url);
+  own.borrower = auth.app;
   signal.addEventListener('abort', () => {
     goOffline(own.database);
     void updateCurrentUser(own.auth, null).then(() => pool.push(own));

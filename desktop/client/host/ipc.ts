@@ -42,9 +42,9 @@ export const ipcHost: Host = {
   },
   localSuite: () => call('localSuite'),
   pageConfig: () => call('pageConfig'),
-  claimDevice: (idToken, proof) => call('claimDevice', idToken, proof),
-  signOutEverywhere: (idToken) => call('signOutEverywhere', idToken),
-  removeDevice: (pass) => call('removeDevice', pass),
+  claimDevice: (...args) => call('claimDevice', ...args),
+  signOutEverywhere: (...args) => call('signOutEverywhere', ...args),
+  removeDevice: (...args) => call('removeDevice', ...args),
   openBrowser: (id) => call('openBrowser', id),
   refuse: (id, code) => call('refuse', id, code),
   end(id, outcome) {
