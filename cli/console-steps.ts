@@ -18,6 +18,8 @@ gcloud compute project-info describe --project ${project} --format "value(defaul
 ${ROLES.map((role) => grant(project, role)).join('\n')}`,
   signing: `Let it sign tokens. A new role takes some minutes to apply:
 gcloud iam service-accounts add-iam-policy-binding ACCOUNT --member serviceAccount:ACCOUNT --role roles/iam.serviceAccountTokenCreator --project ${project}`,
+  cleanup: `A first deploy asks about a cleanup policy for the function's images, and with no terminal it stops there. Set one (in the config's region), and deploy again:
+firebase functions:artifacts:setpolicy --force --location us-central1 --project ${project}`,
   invoker: `If a deploy cannot set the invoker, or the function answers 403, turn off its Cloud Run Invoker check (in the config's region) and deploy again:
 gcloud run services update desktopauth --no-invoker-iam-check --region us-central1 --project ${project}`,
 });

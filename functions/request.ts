@@ -4,10 +4,13 @@ import { importPublicKey } from '../protocol/keys.ts';
 import { isId } from '../protocol/link.ts';
 import { type ProviderResult, toProviderResult } from '../protocol/provider-result.ts';
 import { deviceName } from '../protocol/text.ts';
+import { bearerToken } from './verify.ts';
 
-const MAX_BODY_BYTES = 4096;
-/** A provider's tokens and profile can be long. */
-const MAX_BODY_WITH_RESULT_BYTES = 32_768;
+/** A provider's tokens and profile can be long, and so can an ID token that lists a user's groups. */
+function maxBytesOf(body: object): number {
+  if ('idToken' in body) return 524_288;
+  return 'result' in body ? 32_768 : 4096;
+}
 
 /** The body of the device route. */
 export interface DeviceRequest {
@@ -34,11 +37,10 @@ function readJson(request: Request): Record<string, unknown> {
   if (!/^application\/json\s*(;|$)/i.test(type)) throw new DesktopAuthError('unsupported-media-type');
   // Cloud Functions keeps the bytes. Another server's `express.json()` gives only what it has parsed.
   const bytes = request.rawBody?.length ?? Buffer.byteLength(JSON.stringify(request.body) ?? '');
-  if (bytes > MAX_BODY_WITH_RESULT_BYTES) throw new DesktopAuthError('body-too-large');
+  if (bytes > maxBytesOf(Object(request.body))) throw new DesktopAuthError('body-too-large');
   // The runtime has parsed it, and has answered a broken one with a 400 of its own.
   const body: unknown = bytes ? request.body : undefined;
   if (typeof body !== 'object' || !body || Array.isArray(body)) throw new DesktopAuthError('invalid-json');
-  if (bytes > MAX_BODY_BYTES && !('result' in body)) throw new DesktopAuthError('body-too-large');
   if (!('v' in body) || body.v !== 1) throw new DesktopAuthError('unsupported-version');
   return body;
 }
@@ -52,6 +54,10 @@ function toDeviceRequest({ id, device = '', pass, register }: Record<string, unk
 }
 
 export const readDeviceRequest = (request: Request): DeviceRequest => toDeviceRequest(readJson(request));
+
+/** The page sends a token that is too long for a header in the body. */
+export const readIdToken = ({ body, headers }: Request): string =>
+  optionalText(body?.idToken) ?? bearerToken(headers.authorization);
 
 export const readPass = (request: Request): string => optionalText(readJson(request).pass) ?? '';
 

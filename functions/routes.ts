@@ -19,9 +19,9 @@ import type { Hooks } from './hooks.ts';
 import { sealIdentity } from './link.ts';
 import { findPassKey, openPass } from './pass.ts';
 import { prepare } from './prepare.ts';
-import { readAttemptRequest, readDeviceRequest, readPass } from './request.ts';
+import { readAttemptRequest, readDeviceRequest, readIdToken, readPass } from './request.ts';
 import { status } from './status.ts';
-import { bearerToken, verifyAfterAccountCall, verifyIdToken } from './verify.ts';
+import { verifyAfterAccountCall, verifyIdToken } from './verify.ts';
 
 interface Route {
   method: 'GET' | 'POST';
@@ -36,7 +36,7 @@ async function callerOf(
   facts: Facts,
   verify: (idToken: string) => Promise<SignInToken> = verifyIdToken,
 ) {
-  const token = await verify(bearerToken(request.headers.authorization));
+  const token = await verify(readIdToken(request));
   Object.assign(facts, factsOf(token));
   return token;
 }

@@ -69,7 +69,8 @@ const SET_UP: [code: RegExp, remedy: string][] = [
 ];
 
 const NAMES: Record<string, ErrorName> = {
-  'network-request-failed': 'unavailable',
+  'requires-recent-login': 'stale-sign-in',
+  'unverified-email': 'email-not-verified',
   'too-many-requests': 'too-many-approvals',
   'user-disabled': 'user-disabled',
   'user-token-expired': 'token-revoked',
@@ -109,15 +110,32 @@ export const isChangeOfMind = (error: unknown): boolean =>
   (codeOf(error) === 'auth/invalid-credential' &&
     /access_denied|user_cancelled|consent_required|denied=/.test(messageOf(error)));
 
+/** No answer, or an answer of 500 or 503. The SDK keeps no status, so these are Google's words for them. */
+const OUTAGE = /^(network-request-failed|internal-error-encountered|backend-error|error-code:)|unavailable/;
+
+/** A blocking function's refusal arrives as an internal error. Its message wraps the function's answer. */
+const BLOCKED = /Cloud Function returned an error|\(\(HTTP request to \S+ returned HTTP error/;
+
+function reasonIn(message: string): string | undefined {
+  // The SDK cuts the message at " : ", so the JSON may lack its end.
+  const json = /"message": ?"((?:[^"\\\p{Cc}]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*)/u.exec(message)?.[1];
+  if (json === undefined) return /, Message: "(.*)"/s.exec(message)?.[1];
+  return JSON.parse(`"${json}"`).replace(/ \(auth\/internal-error\)\.$/, '');
+}
+
 export function fromAuthError(cause: unknown, fallback: ErrorName): DesktopAuthError {
   const code = /^auth\/(.*)/.exec(codeOf(cause) ?? '')?.[1];
   if (!code) return asDesktopAuthError(cause, fallback);
+  if (OUTAGE.test(code)) return new DesktopAuthError('unavailable', { cause });
   if (Object.hasOwn(NAMES, code)) return new DesktopAuthError(NAMES[code] as ErrorName, { cause });
-  // A blocking function's refusal arrives as an internal error, with the function's answer in its message.
-  if (/Cloud Function returned an error/.test(messageOf(cause))) {
-    const reason = /"message": ?"([^"]*)"/.exec(messageOf(cause))?.[1];
+  if (BLOCKED.test(messageOf(cause))) {
+    const reason = reasonIn(messageOf(cause));
     return new DesktopAuthError('refused', { cause, detail: reason && plainText(reason, 300) });
   }
   const remedy = SET_UP.find(([pattern]) => pattern.test(code))?.[1];
   return remedy ? misconfigured(remedy, cause) : asDesktopAuthError(cause, fallback);
 }
+
+/** Whether the same request to Auth or the function may work in a moment. */
+export const isOutage = (error: unknown): boolean =>
+  fromAuthError(error, 'internal').code === 'desktop-auth/unavailable';

@@ -1,6 +1,11 @@
 const PROFILE = ['providerId', 'rawUserInfo', 'screenName', 'email'] as const;
 const CREDENTIAL = ['oauthAccessToken', 'oauthIdToken', 'oauthTokenSecret', 'pendingToken', 'nonce'] as const;
 
+/** Leaves room for the rest of a request, under the function's 32 KB. */
+const MAX_BYTES = 28_000;
+/** These grow with the user's groups. They go, in this order, until the rest fits. */
+const EXPENDABLE = ['rawUserInfo', 'oauthIdToken', 'pendingToken', 'oauthAccessToken'] as const;
+
 /** What the page learns from the provider, in the fields of Firebase's `accounts:signInWithIdp`. */
 export type ProviderResult = { isNewUser?: boolean } & {
   [Field in (typeof PROFILE | typeof CREDENTIAL)[number]]?: string;
@@ -13,5 +18,6 @@ export function toProviderResult(source: unknown, { withCredential = true } = {}
   for (const name of withCredential ? [...PROFILE, ...CREDENTIAL] : PROFILE) {
     if (typeof fields[name] === 'string') result[name] = fields[name];
   }
+  for (const name of EXPENDABLE) if (new Blob([JSON.stringify(result)]).size > MAX_BYTES) delete result[name];
   return result;
 }

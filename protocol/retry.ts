@@ -1,4 +1,5 @@
 import type { Refusal } from './answer.ts';
+import { isOutage } from './auth-errors.ts';
 import { trace } from './trace.ts';
 import { pause } from './wait.ts';
 
@@ -23,6 +24,23 @@ export async function withRetries<T>(request: () => Promise<T>, onRetry?: () => 
       trace(`${code}, so trying again in ${Math.round(wait)} ms`);
       onRetry?.();
       await pause(wait);
+    }
+  }
+}
+
+/** Repeats a request each second while it meets an outage, `most` times at most, and until `signal` aborts. */
+export async function throughOutage<T>(
+  request: (isRepeat: boolean) => Promise<T>,
+  signal: AbortSignal,
+  most = Infinity,
+) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await request(tries > 1);
+    } catch (error) {
+      if (!isOutage(error) || tries >= most) throw error;
+      await pause(1000);
+      signal.throwIfAborted();
     }
   }
 }

@@ -8,6 +8,8 @@ import { withRetries } from '../protocol/retry.ts';
 import { trace } from '../protocol/trace.ts';
 
 const TRY_MS = 15_000;
+/** A SAML or OIDC user's token lists their groups. Servers refuse long headers, so a long one goes in the body. */
+const MAX_HEADER_TOKEN = 6000;
 
 /** What the page has from the provider and from the function, to send with a request. */
 interface Proof {
@@ -40,16 +42,16 @@ function post(
   { origin = '', appCheckToken, onRetry }: Options,
 ) {
   const { id, key, device, account, replaces, keeps } = link;
+  const isLong = Number(idToken?.length) > MAX_HEADER_TOKEN;
+  const body = { v: 1, id, key, device, account, replaces, keeps, ...proof, ...(isLong && { idToken }) };
+  const bearer = idToken && !isLong && { Authorization: `Bearer ${idToken}` };
   const send = async () =>
     fetch(origin + path, {
       method: 'POST',
-      headers: {
-        'Content-Type': 'application/json',
-        ...appCheckHeader(await appCheckToken?.()),
-        ...(idToken && { Authorization: `Bearer ${idToken}` }),
-      },
-      body: JSON.stringify({ v: 1, id, key, device, account, replaces, keeps, ...proof }),
-      keepalive: true,
+      headers: { 'Content-Type': 'application/json', ...appCheckHeader(await appCheckToken?.()), ...bearer },
+      body: JSON.stringify(body),
+      // A browser refuses to keep more than 64 KB alive.
+      keepalive: !isLong,
       redirect: 'error',
       signal: AbortSignal.timeout(TRY_MS),
     });

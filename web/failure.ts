@@ -1,4 +1,4 @@
-import { fromAuthError } from '../protocol/auth-errors.ts';
+import { fromAuthError, isOutage } from '../protocol/auth-errors.ts';
 import { type DesktopAuthError, type ErrorName, codeOf, errorName, tellDeveloper } from '../protocol/errors.ts';
 import { traceFailure } from '../protocol/trace.ts';
 import type { Next, Screen } from './screen.ts';
@@ -30,7 +30,7 @@ const NEXT: Partial<Record<ErrorName, Next>> = {
   'invalid-phone': 'sign-in',
   'email-link-used': 'sign-in',
   'wrong-second-factor': 'sign-in',
-  'other-provider': 'sign-in',
+  'other-provider': 'other-provider',
   'provider-failed': 'sign-in',
   'invalid-token': 'sign-in',
   'token-expired': 'sign-in',
@@ -45,13 +45,11 @@ const NEXT: Partial<Record<ErrorName, Next>> = {
   refused: 'other-account',
 };
 
-/** After these, the same form can be sent again. */
-const PASSING = ['auth/network-request-failed', 'auth/too-many-requests'];
-
 /** The error to show beside a field, if the failure is the typing error named, or may pass. Any other is thrown on. */
 export function typingError(cause: unknown, name: ErrorName): DesktopAuthError {
   const error = fromAuthError(cause, 'provider-failed');
-  if (errorName(error.code) !== name && !PASSING.includes(codeOf(cause) ?? '')) throw cause;
+  const mayPass = codeOf(cause) === 'auth/too-many-requests' || (cause !== error && isOutage(cause));
+  if (errorName(error.code) !== name && !mayPass) throw cause;
   return error;
 }
 

@@ -8,12 +8,12 @@ import { wakeFunction } from './api.ts';
 import { isDone } from './done.ts';
 import { failureScreen } from './failure.ts';
 import type { Busy, Screen, View } from './screen.ts';
-import { type Attempt, attemptAt, openSession } from './session.ts';
+import { type Attempt, type KeepOffer, attemptAt, openSession, remember } from './session.ts';
 import type { Settings, Site } from './site.ts';
 import { approve } from './steps/approve.ts';
 import { sendEmail } from './steps/email.ts';
 import { checkText, sendText } from './steps/phone.ts';
-import { chooseProvider, goToProvider, openPopup, switchAccount } from './steps/provider.ts';
+import { chooseProvider, goToProvider, openPopup, switchAccount, switchProvider } from './steps/provider.ts';
 import { resume } from './steps/resume.ts';
 import { doneInOtherTab, ended, giveUp } from './steps/return.ts';
 import { askForFactor, checkFactor } from './steps/second-factor.ts';
@@ -104,9 +104,11 @@ export function createFlow(loadSite: (saved?: Settings) => Promise<Site>) {
     chooseFactor: action('starting', askForFactor),
     verifyFactor: action('checking', checkFactor),
     signInAgain: action('starting', chooseProvider),
+    useOtherProvider: action('starting', switchProvider),
     useOtherAccount: action('starting', switchAccount),
     /** The screen stays, as a pop-up that cannot report back must not leave a spinner. */
     tryPopup: () => show({ ...view.screen, later: run(openPopup) }),
+    consent: action('approving', (attempt, keep?: KeepOffer) => approve(remember(attempt, { keep }))),
     approve: action('approving', approve),
     cancel: action('cancelling', (attempt) => giveUp(attempt, 'cancelled-in-browser')),
     /** Ends the attempt, and tells the app which error it ended in. */

@@ -1,9 +1,9 @@
-import type { ConfirmationResult, UserCredential } from 'firebase/auth';
+import type { UserCredential } from 'firebase/auth';
 import type { Code } from '../protocol/code.ts';
 import type { DesktopAuthError } from '../protocol/errors.ts';
 import type { Operation } from '../protocol/link.ts';
 import type { Factor } from './second-factor.ts';
-import type { Identity } from './session.ts';
+import type { Attempt, Identity, KeepOffer } from './session.ts';
 import type { Site } from './site.ts';
 
 /** A second factor whose code the page is waiting for. */
@@ -12,21 +12,24 @@ export interface Asked {
   verify(code: string): Promise<UserCredential>;
 }
 
+/** A text that has been sent. Its code leads to the next screen. */
+export type Sent = (attempt: Attempt, code: string) => Promise<Screen>;
+
 export type Busy =
   'starting' | 'redirecting' | 'sending' | 'checking' | 'approving' | 'retrying' | 'returning' | 'cancelling';
 
 /** The button that an error offers. 'leave' ends the attempt, and tells the app why. */
-export type Next = 'reload' | 'approve' | 'popup' | 'sign-in' | 'other-account' | 'leave';
+export type Next = 'reload' | 'approve' | 'popup' | 'sign-in' | 'other-account' | 'other-provider' | 'leave';
 
 export type Screen = (
   | { name: 'busy'; doing: Busy; provider?: string }
   | { name: 'choose'; providers: string[] }
   | { name: 'email'; email?: string; problem?: DesktopAuthError }
   | { name: 'email-sent'; email: string }
-  | { name: 'phone'; phone?: string; problem?: DesktopAuthError }
-  | { name: 'phone-code'; phone: string; sent: ConfirmationResult; problem?: DesktopAuthError }
+  | { name: 'phone'; isEnrolling?: boolean; phone?: string; problem?: DesktopAuthError }
+  | { name: 'phone-code'; phone: string; sent: Sent; problem?: DesktopAuthError }
   | { name: 'second-factor'; factors: Factor[]; asked?: Asked; problem?: DesktopAuthError }
-  | { name: 'consent'; identity: Identity; device?: string; scopes: string[] }
+  | { name: 'consent'; identity: Identity; device?: string; scopes: string[]; keep?: KeepOffer }
   /** Approved. These are the ways back to the app that apply. */
   | { name: 'return'; loopback?: string; deepLink?: string; code?: Code }
   | { name: 'done' }

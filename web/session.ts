@@ -21,6 +21,11 @@ export interface Identity {
   isTaken?: boolean;
 }
 
+/** To stay signed in on the website, in the place of its present user if it has one. */
+export interface KeepOffer {
+  replaces?: { uid: string; name?: string };
+}
+
 /** What this tab must remember across the redirect, a reload and Back. */
 interface Session extends Pick<Link, 'op' | 'lang'> {
   link?: Link;
@@ -32,6 +37,8 @@ interface Session extends Pick<Link, 'op' | 'lang'> {
   identity?: Identity;
   /** The user has asked for another account than the one that the provider gave. */
   isSwitching?: boolean;
+  /** The offer that the user has ticked. */
+  keep?: KeepOffer;
   code?: Code;
   /** With it the link is gone, but for its `op` and `lang`. */
   outcome?: Outcome;

@@ -3,49 +3,63 @@ import { DesktopAuthError } from '../../protocol/errors.ts';
 import { Fault, fetchProject, isLocal, reach } from '../deployment.ts';
 import { type Check, NOT_EMULATED, OK, type Result, failed, failedWith, named, unchecked } from './check.ts';
 import { adviceFor } from './probes/advice.ts';
-import { checkDomain } from './probes/authorized-domain.ts';
+import { GOOGLE, checkAuth } from './probes/auth.ts';
 import { checkFunction } from './probes/function.ts';
+import { checkHandOff } from './probes/hand-off.ts';
 import { checkHeaders, checkPage } from './probes/page.ts';
 import { checkRules } from './probes/rules.ts';
+
+const AUTH_CHECKS = ['authorised domain', 'API key', 'providers', 'OAuth redirect URI'];
 
 function checkConfig(project: object): Result {
   if (project instanceof Fault) return failed(project.problem, project.fix);
   return project instanceof DesktopAuthError ? failedWith(project) : OK;
 }
 
-/** `authApi` is undefined for the emulators, which check neither domains nor signatures. */
+/** `google` is undefined for the emulators, which check neither domains, keys nor signatures. */
 export async function checkDeployment(
   signInUrl: string,
-  authApi = isLocal(signInUrl) ? undefined : 'https://identitytoolkit.googleapis.com',
+  google = isLocal(signInUrl) ? undefined : GOOGLE,
 ): Promise<Check[]> {
   const [response, project] = await Promise.all([
     reach(signInUrl).catch((fault: Fault) => fault),
-    fetchProject(signInUrl, !authApi).catch((error: Fault | DesktopAuthError) => error),
+    fetchProject(signInUrl, !google).catch((error: Fault | DesktopAuthError) => error),
   ]);
   const onlyPage = (page: Result) => named({ page, 'the rest': unchecked('It needs the page.') });
   if (response instanceof Fault) return onlyPage(failed(response.problem, response.fix));
   const options = project instanceof Error ? undefined : project.firebase;
-  const advice = adviceFor(signInUrl, !authApi, options?.projectId);
-  const page = await checkPage(signInUrl, response, Boolean(options), advice);
+  const advice = adviceFor(signInUrl, !google, options?.projectId);
+  const { page, config } = await checkPage(signInUrl, response, Boolean(options), advice);
   // Whatever answers here is not ours, so its other answers say nothing about the function.
   if (page !== OK && !options) return onlyPage(page);
 
   const { status, ...backend } = await checkFunction(signInUrl, advice);
   const needsOptions = unchecked('It needs the Firebase config.');
   const signing = {
-    ok: authApi ? OK : NOT_EMULATED,
+    ok: google ? OK : NOT_EMULATED,
     denied: failed('The function may not sign tokens.', `${advice.account}\n${advice.signing}`),
     unknown: unchecked('The function could not tell. Try again.'),
   };
+  const url = new URL(signInUrl);
+  const rules = options ? await checkRules(options, advice) : needsOptions;
+  const [provider] = config?.providers ?? [];
+  // With wrong rules, doctor could not take its envelope away again.
+  const canHandOff = rules === OK && backend.function.status !== 'failed' && status?.database === 'ok';
+  const target = google && options && { google, page: url, apiKey: options.apiKey ?? '', advice };
+  const notAsked = google ? needsOptions : NOT_EMULATED;
   return named({
     page,
-    headers: page === OK ? checkHeaders(response, !authApi, advice) : unchecked('It needs the page.'),
+    headers: config ? checkHeaders(response, config, !google, advice) : unchecked('It needs the page.'),
     'Firebase config': checkConfig(project),
     ...backend,
     signing: (status && signing[status.signing]) ?? unchecked('It needs the function.'),
-    rules: options ? await checkRules(options, advice) : needsOptions,
-    'authorised domain': options ? await checkDomain(signInUrl, options, authApi, advice.domain) : needsOptions,
-    providers: authApi ? unchecked(`Only the console shows this. ${advice.provider}`) : NOT_EMULATED,
-    'OAuth redirect URI': authApi ? unchecked(`Only the console shows this. ${advice.redirect}`) : NOT_EMULATED,
+    rules,
+    'hand-off':
+      canHandOff && provider && options?.databaseURL
+        ? await checkHandOff(url, options.databaseURL, provider, advice)
+        : unchecked('It needs the page, the function and the rules.'),
+    ...(target && config
+      ? await checkAuth(target, config.providers)
+      : Object.fromEntries(AUTH_CHECKS.map((name) => [name, config ? notAsked : unchecked('It needs the page.')]))),
   });
 }

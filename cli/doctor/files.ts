@@ -1,6 +1,7 @@
 // The checks of a project's files.
 import { resolve } from 'node:path';
 import { isCurrent, pageFolder } from '../../project/assets.ts';
+import { findOldFirebaseTools } from '../../project/firebase-tools.ts';
 import { CREATES_REMOVALS, findInFunctions } from '../../project/function.ts';
 import { findObstacle, functionOf, headersAt, hidingRedirect, matches, rewriteFor } from '../../project/hosting.ts';
 import { namedRulesFile } from '../../project/rules-file.ts';
@@ -108,6 +109,12 @@ function checkServiceWorker({ project, site }: Given): Record<string, Result> {
   return { 'service worker': isCertain ? failed(problem, fix) : unchecked(`${problem} ${fix}`) };
 }
 
+/** Only a Firebase CLI that is too old gets a check. */
+function checkFirebaseTools(project: string): Record<string, Result> {
+  const old = findOldFirebaseTools(project);
+  return old ? { 'Firebase CLI': failed(old.problem, old.fix) } : {};
+}
+
 export function checkFiles(project: string): Check[] {
   let config: Config | undefined;
   let firebase: FirebaseJson = {};
@@ -138,6 +145,7 @@ export function checkFiles(project: string): Check[] {
     rewrite: later(checkRewrite),
     function: later((given) => checkFunction(given, firebase)),
     rules: later(() => checkRulesFile(project, namedRulesFile(project, firebase))),
+    ...checkFirebaseTools(project),
     ...Object.assign({}, ...sites.map(checkServiceWorker)),
   });
 }

@@ -32,6 +32,8 @@ export const doctor: Run = async ({ args: [url], has }) => {
   const warnings = count('warning') ? `${count('warning')} warning, ` : '';
   const summary = `${count('ok')} ok, ${count('failed')} failed, ${warnings}${count('unchecked')} unchecked.`;
   const lines = ['Files', ...files.map(describe), '\nDeployment', ...deployment.map(describe), `\n${summary}`];
-  console.log(printable(has('json') ? JSON.stringify({ files, deployment }, null, 2) : lines.join('\n')));
+  console.log(
+    printable(has('json') ? JSON.stringify({ ok: !count('failed'), files, deployment }, null, 2) : lines.join('\n')),
+  );
   return !count('failed');
 };

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type Folder, functionFolder, isCurrent, pageFolder } from '../../project/assets.ts';
+import { findOldFirebaseTools } from '../../project/firebase-tools.ts';
 import { findFirestoreGaps } from '../../project/firestore.ts';
 import { findProviderTests } from '../../project/provider-rules.ts';
 import { findDefaultDatabase, findGenerator } from '../../project/rules-file.ts';
@@ -68,17 +69,19 @@ export async function planInit(options: SiteOptions, app: string): Promise<Plan>
   const localUrl = addEmulators(json, firebase, choice.index ?? 0, packagesOf(readManifest(app)));
   const rules = editJson(rulesFile.text, rulesFile.path);
   const generator = findGenerator(rulesFile.path, firebase, Object.values(manifest.scripts ?? {}));
-  const worker = findServiceWorker('.', site.public as string);
+  const findings = [
+    ...findProviderTests('.', firebase),
+    ...(config.firestore ? findFirestoreGaps('.', firebase) : []),
+    findServiceWorker('.', site.public as string),
+    findOldFirebaseTools('.'),
+  ];
   const link = below ? linkAtRoot(below) : [];
   const warnings = [
     ...addRules(rules, rulesFile.path, generator),
     choice.warning,
     !below && findSyncProblem('.', site)?.join(' '),
     link.length > 0 && 'The root package.json now links to the app’s copy of this package. Run: pnpm install',
-    ...[...findProviderTests('.', firebase), ...(config.firestore ? findFirestoreGaps('.', firebase) : [])].map(
-      ({ problem, fix }) => `${problem} ${fix}`,
-    ),
-    worker && `${worker.problem} ${worker.fix}`,
+    ...findings.map((finding) => finding && `${finding.problem} ${finding.fix}`),
     Array.isArray(firebase.database) &&
       !findDefaultDatabase('.', firebase) &&
       `Sign-in uses the default database, whose rules were taken to be ${rulesFile.path}. If they are not, list that database first and run init again.`,

@@ -9,4 +9,9 @@ export function bringToFront(window: electron.BrowserWindow | null): void {
   if (window.isMinimized()) window.restore();
   window.show();
   window.focus();
+  if (process.platform !== 'win32' || window.isFocused()) return;
+  // Windows gives no focus to an app in the background. Raising a window and flashing its button need none.
+  window.moveTop();
+  window.flashFrame(true);
+  window.once('focus', () => window.flashFrame(false));
 }

@@ -1,14 +1,27 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { invalidArgument } from '../../protocol/errors.ts';
 import { tryUrl } from '../system/settings.ts';
+
+const realPath = (path: string) => (existsSync(path) ? realpathSync(path) : path);
+
+/**
+ * Whether a path leads through `folder` by a symbolic link. A link to one file of the app does not count, as that page
+ * would load its scripts from beside the link.
+ */
+function isBelow(folder: string, path: string): boolean {
+  const parent = dirname(path);
+  return parent !== path && (relative(folder, realPath(parent)) === '' || isBelow(folder, parent));
+}
 
 function inFolder(folder: string, url: URL): boolean {
   // A file: URL with a host is a network share, from which only Windows runs an app.
   if (url.protocol !== 'file:' || (url.host && process.platform !== 'win32') || /%2f|%5c/i.test(url.pathname))
     return false;
-  const path = relative(folder, fileURLToPath(url));
-  return path.split(sep)[0] !== '..' && !isAbsolute(path);
+  const file = fileURLToPath(url);
+  const path = relative(folder, file);
+  return (path.split(sep)[0] !== '..' && !isAbsolute(path)) || isBelow(realPath(folder), file);
 }
 
 /** What `origins` would have to list for a page. */

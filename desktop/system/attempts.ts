@@ -15,6 +15,8 @@ const MAX_WAITING_BROWSERS = 8;
 const MAX_ENDED_ATTEMPTS = 16;
 /** A page that asked for approval just before the deadline may need this long to come back. */
 const LAST_BROWSER_MS = 90_000;
+/** A browser, a proxy or a virus scanner may send the return twice. */
+const REPEAT_MS = 10_000;
 
 interface Attempt {
   signInUrl: string;
@@ -49,15 +51,17 @@ function end(id: string, outcome: Outcome): void {
   // An attempt that failed is remembered until its deadline, to tell a late browser so.
   if (outcome === 'done') {
     signedIn = [...signedIn, id].slice(-MAX_ENDED_ATTEMPTS);
-    forget(id);
+    clearTimeout(attempt.deadline);
+    attempt.deadline = setTimeout(forget, REPEAT_MS, id).unref();
   }
   const ended = [...attempts].filter(([, other]) => other.outcome);
   for (const [oldest] of ended.slice(0, -MAX_ENDED_ATTEMPTS)) forget(oldest);
 }
 
 export function attemptStatus(id: string) {
-  if (attempts.has(id)) return attempts.get(id)?.outcome ? 'ended' : 'pending';
-  return signedIn.includes(id) ? 'done' : 'unknown';
+  if (signedIn.includes(id)) return 'done';
+  if (!attempts.has(id)) return 'unknown';
+  return attempts.get(id)?.outcome ? 'ended' : 'pending';
 }
 
 /** Resolves with the page's address for the outcome, or undefined when the return is turned away. */

@@ -1,8 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { text as textOf } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { checkDeployment } from '../../cli/doctor/deployment.ts';
-import { HOSTING_URL } from '../../emulator/addresses.ts';
+import { HOSTING_URL, PROJECT } from '../../emulator/addresses.ts';
+import { createCode } from '../../protocol/code.ts';
 import { parseRules } from '../../rules/engine/rules.ts';
 import { startEmbeddedDatabase } from '../../emulator/database/server.ts';
+import { authApi, read } from '../support/backend.js';
 import { cli } from '../support/process.js';
 import { newProject } from '../support/project.js';
 import { serve, site } from '../support/servers.js';
@@ -10,10 +14,24 @@ import { expectOnlyFailure, having } from './checks.js';
 
 test('this repository on the stack passes, and what the emulators cannot show is unchecked', async () => {
   const { status, stdout } = await cli(['doctor', `${new URL(HOSTING_URL).host}/desktop-sign-in`, '--json']);
-  const { files, deployment } = JSON.parse(stdout);
-  expect([status, having('ok', files).length]).toEqual([0, 7]);
-  expect(having('ok', deployment)).toEqual(['page', 'headers', 'Firebase config', 'rewrite', 'function', 'rules']);
-  expect(having('unchecked', deployment)).toEqual(['signing', 'authorised domain', 'providers', 'OAuth redirect URI']);
+  const { ok, files, deployment } = JSON.parse(stdout);
+  expect([status, ok, having('ok', files).length]).toEqual([0, true, 7]);
+  expect(having('ok', deployment)).toEqual([
+    'page',
+    'headers',
+    'Firebase config',
+    'rewrite',
+    'function',
+    'rules',
+    'hand-off',
+  ]);
+  expect(having('unchecked', deployment)).toEqual([
+    'signing',
+    'authorised domain',
+    'API key',
+    'providers',
+    'OAuth redirect URI',
+  ]);
 });
 
 describe('in a deployment', () => {
@@ -58,6 +76,13 @@ describe('in a deployment', () => {
       /Fix: [^]*roles\/firebaseauth\.admin/,
     ],
     ['function', answers('/approve', 404, ''), /approve answers 404/],
+    ['headers', header('cross-origin-embedder-policy', () => 'require-corp'), /embedder-policy is "require-corp"/],
+    [
+      'hand-off',
+      answers('/api/link', 500, { error: { code: 'desktop-auth/internal' } }),
+      /500.*Fix: .*emulators’ output/,
+    ],
+    ['hand-off', at('/api/link', () => ({ body: JSON.stringify({ code: createCode() }) })), /does not open/],
     ['rules', options({ databaseURL: undefined }), /Fix: .*create a Realtime Database/],
   ])('a broken %s fails with its fix (%#)', async (check, edit, text) => {
     expectOnlyFailure(await checkDeployment((await site({ edit })).signInUrl), check, text);
@@ -76,15 +101,96 @@ describe('in a deployment', () => {
     expect(await (await fetch(root, { headers: { Authorization: 'Bearer owner' } })).json()).toBe(null);
   });
 
-  const withAuthApi = async (status, body) =>
-    checkDeployment(
-      (await site()).signInUrl,
-      (await serve((_, response) => response.writeHead(status).end(JSON.stringify(body)))).origin,
-    );
+  test('a function that writes to another database than apps read fails the hand-off', async () => {
+    const database = await startEmbeddedDatabase(0, () => undefined);
+    onTestFinished(database.stop);
+    database.setRules('theirs', parseRules(readFileSync('database.rules.json', 'utf8'), 'rules'));
+    const { signInUrl } = await site({ edit: options({ databaseURL: `http://127.0.0.1:${database.port}?ns=theirs` }) });
+    expectOnlyFailure(await checkDeployment(signInUrl), 'hand-off', /but not to .*Fix: .*databaseURL/);
+  });
+
+  test('the hand-off leaves no account, no envelope and no device', async () => {
+    const held = async () => {
+      const { limits: _, ...data } = (await read('desktopAuth')) ?? {};
+      return [data, (await authApi(`projects/${PROJECT}/accounts:query`, { returnUserInfo: false })).recordsCount];
+    };
+    const before = await held();
+    expect(having('ok', await checkDeployment((await site()).signInUrl))).toContain('hand-off');
+    expect(await held()).toEqual(before);
+  });
+
+  const refusal = (status, message) => () => [status, { error: { message } }];
+  const googleSays = (cause) => () => [
+    302,
+    {},
+    `/signin/oauth/error?authError=${Buffer.from(`\n\u0015${cause}\u0012`).toString('base64url')}`,
+  ];
+
+  /** Google's APIs on loopback, as they answer for a project that is set up. `changes` replaces answers by path. */
+  async function withGoogle(changes, config) {
+    const routes = {
+      '/v1/projects': () => [200, { authorizedDomains: ['127.0.0.1'] }],
+      '/v1/token': refusal(400, 'INVALID_REFRESH_TOKEN'),
+      '/v1/accounts:createAuthUri': ({ continueUri }) => [
+        200,
+        { authUri: `${origin}/auth?redirect_uri=${continueUri}` },
+      ],
+      '/v1/accounts:signInWithEmailLink': refusal(400, 'INVALID_OOB_CODE'),
+      '/v1/accounts:signInWithPhoneNumber': refusal(400, 'INVALID_SESSION_INFO'),
+      '/auth': () => [302, {}, '/v3/signin/identifier'],
+      ...changes,
+    };
+    const { origin } = await serve(async (request, response) => {
+      const body = await textOf(request);
+      const [status, json, location] = routes[request.url.split('?')[0]](body.startsWith('{') ? JSON.parse(body) : {});
+      response.writeHead(status, location && { location }).end(JSON.stringify(json));
+    });
+    return checkDeployment((await site({ config })).signInUrl, { auth: origin, tokens: origin, accounts: origin });
+  }
+  const withAuthApi = (status, body) => withGoogle({ '/v1/projects': () => [status, body] });
+  const SEVERAL = { providers: ['google.com', 'github.com', 'emailLink', 'phone'] };
+
+  test('a project that is set up passes, but for what only another provider’s console shows', async () => {
+    const checks = await withGoogle({}, SEVERAL);
+    expect(checks.filter(({ status }) => status !== 'ok').map(({ check }) => check)).toEqual(['other callbacks']);
+  });
+
+  const OFF = refusal(400, 'OPERATION_NOT_ALLOWED : The identity provider configuration is not found.');
+  test.each([
+    ['providers', '/v1/accounts:createAuthUri', OFF, /google.com, github.com\. Fix: .*Sign-in method/],
+    ['providers', '/v1/accounts:signInWithEmailLink', OFF, /Not enabled: emailLink\./],
+    ['providers', '/v1/accounts:signInWithPhoneNumber', OFF, /Not enabled: phone\./],
+    ['OAuth redirect URI', '/auth', googleSays('redirect_uri_mismatch'), /Fix: .*credentials.*__\/auth\/handler/],
+    ['OAuth redirect URI', '/auth', googleSays('deleted_client'), /deleted_client.*Fix: .*Sign-in method/],
+    [
+      'API key',
+      '/v1/token',
+      refusal(403, 'Requests from referer <empty> are blocked.'),
+      /Fix: .*Credentials.*key with none/,
+    ],
+    [
+      'API key',
+      '/v1/token',
+      refusal(403, 'Requests to this API securetoken method x are blocked.'),
+      /Token Service API/,
+    ],
+  ])('%s fails, with its console step, when %s refuses (%#)', async (check, path, answer, text) => {
+    expectOnlyFailure(await withGoogle({ [path]: answer }, SEVERAL), check, text);
+  });
+
+  test.each([
+    ['API key', '/v1/token', refusal(401, 'Firebase App Check token is invalid.')],
+    ['providers', '/v1/accounts:createAuthUri', refusal(503, 'The service is currently unavailable.')],
+    ['OAuth redirect URI', '/auth', googleSays('some_new_error')],
+    ['OAuth redirect URI', '/v1/accounts:createAuthUri', () => [200, { authUri: 'http://127.0.0.1:1/elsewhere' }]],
+  ])('%s is unchecked when the answer of %s settles nothing (%#)', async (check, path, answer) => {
+    const checks = await withGoogle({ [path]: answer });
+    expect([having('failed', checks), having('unchecked', checks)]).toEqual([[], expect.arrayContaining([check])]);
+  });
 
   test('a project with no web app fails with its fix', async () => {
     const { signInUrl } = await site({ edit: answers('init.json', 404, '') });
-    expectOnlyFailure(await checkDeployment(signInUrl, signInUrl), 'Firebase config', /Fix: Add a web app/);
+    expectOnlyFailure(await checkDeployment(signInUrl, {}), 'Firebase config', /Fix: Add a web app/);
   });
 
   test('the domain must be authorised, and is unchecked if Auth will not say', async () => {

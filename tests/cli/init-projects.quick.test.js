@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { getValidator } from 'firebase-tools/lib/firebaseConfigValidate.js';
 import { hostingConfig } from 'firebase-tools/lib/hosting/config.js';
 import { expect, test } from 'vitest';
+import { APP_CHECK_API, headersAt } from '../../project/hosting.ts';
 import { newProject } from '../support/in-process.js';
 import { EXISTING } from '../support/project.js';
 
@@ -175,4 +176,39 @@ test.each([
   const { project } = await init({ 'electron-builder.yml': list + rest });
   const added = dash ? LEFT_OUT.map((dir) => `${dash}'!${dir}'`).join('') : '';
   expect(project.text('electron-builder.yml')).toBe(list + added + rest);
+});
+
+test('a site that isolates every page gets our override, on a first init and on one after an earlier release', async () => {
+  const isolating = {
+    source: '**',
+    headers: [
+      { key: 'Cross-Origin-Embedder-Policy', value: 'require-corp' },
+      { key: 'Cross-Origin-Opener-Policy', value: 'same-origin' },
+    ],
+  };
+  const project = newProject({ 'firebase.json': { hosting: { public: 'site', headers: [isolating] } } });
+  await project.run('init', '--yes');
+  const current = project.json('firebase.json');
+  const applied = headersAt(current.hosting.headers, '/desktop-sign-in');
+  expect(isolating.headers.map(({ key }) => applied.get(key.toLowerCase()))).toEqual(['unsafe-none', 'unsafe-none']);
+
+  const earlier = JSON.parse(JSON.stringify(current).replace(` ${APP_CHECK_API}`, ''));
+  earlier.hosting.headers[1].headers = earlier.hosting.headers[1].headers.filter(({ key }) => !key.startsWith('Cross'));
+  project.write('firebase.json', earlier);
+  expect(await project.run('doctor')).toMatchObject({ status: 1, all: expect.stringContaining('is "require-corp"') });
+  await project.run('init', '--yes');
+  expect(headersAt(project.json('firebase.json').hosting.headers, '/desktop-sign-in')).toEqual(applied);
+});
+
+test.each([
+  ['14.9.0', true],
+  ['14.26.0', false],
+])('with the Firebase CLI %s, whether init and doctor ask for a newer one: %s', async (version, isOld) => {
+  const project = newProject({
+    'node_modules/firebase-tools/package.json': { version },
+    'node_modules/firebase-tools/lib/bin/firebase.js': '',
+  });
+  const [init, doctor] = [await project.run('init', '--yes'), await project.run('doctor')];
+  expect([init, doctor].map(({ all }) => all.includes('nodejs24, needs 14.26'))).toEqual([isOld, isOld]);
+  expect(doctor.status).toBe(Number(isOld));
 });

@@ -66,6 +66,8 @@ test.each([
   ],
   ['an empty body', 400, 'invalid-json', () => ({ body: '' })],
   ['JSON that is no object', 400, 'invalid-json', () => ({ body: '[]' })],
+  ['a body with a result over 32 KB', 413, 'body-too-large', sending({ result: { rawUserInfo: 'x'.repeat(32_768) } })],
+  ['a body with a token over 512 KB', 413, 'body-too-large', sending({ idToken: 'x'.repeat(524_288) })],
   ['a body over 4 KB', 413, 'body-too-large', sending({ device: 'x'.repeat(4096) })],
   ['no id', 400, 'invalid-id', sending({ id: undefined })],
   ['the id ../x', 400, 'invalid-id', sending({ id: '../x' })],

@@ -18,7 +18,7 @@ const EXPORTS = {
   '/node':
     'DesktopAuthError filePersistence keychainPersistence linkWithBrowser onDevicesChanged reauthenticateWithBrowser registerDevice signInWithBrowser signOutDevice watchDevice willRememberSignIn',
   '/functions':
-    'DesktopAuthError createDesktopAuth createDesktopAuthSweep requireSignIn signOutEverywhere verifySignIn',
+    'DesktopAuthError createDesktopAuth createDesktopAuthRemovals createDesktopAuthSweep requireSignIn signOutEverywhere verifyCallable verifySignIn',
   '/testing': 'approveSignIn mockSignIns',
 };
 

@@ -47,12 +47,19 @@ test('every code of the SDK has a meaning of ours, but those of calls and platfo
   expect(unknown).toEqual([]);
 });
 
-test('a blocking function’s refusal shows its reason', () => {
-  const message =
-    'Firebase: HTTP Cloud Function returned an error: {"error":{"message":"Staff only."}} (auth/internal-error).';
+const REASON = String.raw`Ask for the "Staff" role in C:\Admin`;
+const BODY = JSON.stringify({ error: { message: REASON, status: 'PERMISSION_DENIED' } });
+
+test.each([
+  [`HTTP Cloud Function returned an error: ${BODY}`, REASON],
+  [`((HTTP request to http://127.0.0.1:5001/a/b/c returned HTTP error 403: ${BODY}))`, REASON],
+  [`HTTP Cloud Function returned an error. Code: 403, Status: "PERMISSION_DENIED", Message: "${REASON}"`, REASON],
+  ['HTTP Cloud Function returned an error: {"error":{"message":"Cut by the SDK', 'Cut by the SDK'],
+])('a blocking function’s refusal shows its whole reason (%#)', (answer, detail) => {
+  const message = `Firebase: ${answer} (auth/internal-error).`;
   expect(fromAuthError({ code: 'auth/internal-error', message }, 'provider-failed')).toMatchObject({
     code: 'desktop-auth/refused',
-    detail: 'Staff only.',
+    detail,
   });
 });
 

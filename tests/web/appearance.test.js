@@ -189,7 +189,12 @@ test('the config replaces texts, as text, and adds a language', async () => {
 test('in every language nothing overflows at 320 px, and right-to-left screens pass axe and keep values in order', async () => {
   const scopes = 'https://www.googleapis.com/auth/calendar.events.readonly';
   const { signInUrl } = await site({
-    config: { providers: ALL, providerOptions: { 'google.com': { scopes: [scopes] } }, ...LINKS },
+    config: {
+      providers: ALL,
+      providerOptions: { 'google.com': { scopes: [scopes] } },
+      keepBrowserSignedIn: true,
+      ...LINKS,
+    },
   });
   const page = await openTab(
     (await newLink({ device: 'Work laptop (2)', scopes, scheme: true }, signInUrl)).url,

@@ -1,8 +1,10 @@
+import { useState } from 'react';
 import { type Props, usePage } from './context.tsx';
 import { Button, Cancel, Title } from './parts.tsx';
 
-export function Consent({ identity: { name, email }, device, scopes }: Props<'consent'>) {
+export function Consent({ identity: { name, email }, device, scopes, keep }: Props<'consent'>) {
   const { flow, op, t } = usePage();
+  const [isKeeping, setKeeping] = useState(false);
   const initial = /\p{L}/u.exec(name || email || '')?.[0].toUpperCase();
   return (
     <>
@@ -34,8 +36,17 @@ export function Consent({ identity: { name, email }, device, scopes }: Props<'co
           </ul>
         </div>
       )}
+      {keep && (
+        <label className="keep">
+          <input type="checkbox" checked={isKeeping} onChange={({ target }) => setKeeping(target.checked)} />
+          <span>
+            {t('keepSignedIn', { site: location.host })}{' '}
+            {keep.replaces && t('keepReplaces', { email: keep.replaces.name ?? keep.replaces.uid })}
+          </span>
+        </label>
+      )}
       <p className="note">{t('consentWarning')}</p>
-      <Button kind="primary" onClick={flow.approve}>
+      <Button kind="primary" onClick={() => flow.consent(isKeeping ? keep : undefined)}>
         {t('continue')}
       </Button>
       <Button onClick={flow.useOtherAccount}>{t('otherAccount')}</Button>

@@ -9,6 +9,8 @@ export function Finished(screen: Props<'done' | 'cancelled'>) {
       <Title icon={screen.name}>{t(screen.name === 'done' ? `${op}Done` : 'cancelledTitle')}</Title>
       {screen.name === 'cancelled' && <p>{explain(screen.error)}</p>}
       <p>{t('closeTab')}</p>
+      {/* Windows lets no app in the background come to the front. */}
+      {screen.name === 'done' && navigator.userAgent.includes('Windows') && <p>{t('inTaskbar')}</p>}
     </>
   );
 }
@@ -22,6 +24,7 @@ export function Failure({ error, next }: Props<'error'>) {
     popup: ['tryPopup', flow.tryPopup],
     'sign-in': ['signInAgain', flow.signInAgain],
     'other-account': ['otherAccount', flow.useOtherAccount],
+    'other-provider': ['otherProvider', flow.useOtherProvider],
     leave: ['backToApp', giveUp],
   } as const;
   // Until the settings have loaded, the page can only load again.

@@ -81,11 +81,12 @@ export function EmailSent({ email }: Props<'email-sent'>) {
   );
 }
 
-export function PhoneForm({ phone, problem }: Props<'phone'>) {
+export function PhoneForm({ isEnrolling, phone, problem }: Props<'phone'>) {
   const { flow, op, t } = usePage();
   return (
     <>
-      <Title>{t(`${op}Title`)}</Title>
+      <Title>{t(isEnrolling ? 'factorTitle' : `${op}Title`)}</Title>
+      {isEnrolling && <p>{t('enrollIntro')}</p>}
       <p>{t('phoneIntro')}</p>
       <Field
         label="phoneLabel"
@@ -96,7 +97,7 @@ export function PhoneForm({ phone, problem }: Props<'phone'>) {
         problem={problem}
         submit={flow.sendText}
       />
-      <OtherProvider />
+      {isEnrolling ? <Button onClick={flow.useOtherAccount}>{t('otherAccount')}</Button> : <OtherProvider />}
       <Cancel />
     </>
   );

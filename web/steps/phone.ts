@@ -1,9 +1,17 @@
-import { type ConfirmationResult, signInWithPhoneNumber } from 'firebase/auth';
+import {
+  type ApplicationVerifier,
+  PhoneAuthProvider,
+  PhoneMultiFactorGenerator,
+  type User,
+  multiFactor,
+  signInWithPhoneNumber,
+} from 'firebase/auth';
 import { toAsciiDigits } from '../digits.ts';
 import { typingError } from '../failure.ts';
 import { withRecaptcha } from '../recaptcha.ts';
-import type { Screen } from '../screen.ts';
+import type { Screen, Sent } from '../screen.ts';
 import { type Attempt, remember } from '../session.ts';
+import { approve } from './approve.ts';
 import { afterProvider } from './provider.ts';
 import { behindChallenge } from './waiting.ts';
 
@@ -13,32 +21,42 @@ const toE164 = (typed: string) =>
     .replace(/\(0\)|[^\d+]/g, '')
     .replace(/^00/, '+');
 
+async function textToSignIn(attempt: Attempt, phone: string, verifier: ApplicationVerifier): Promise<Sent> {
+  const sent = await signInWithPhoneNumber(attempt.auth, phone, verifier);
+  remember(attempt, { provider: 'phone' });
+  return (later, code) => afterProvider(later, sent.confirm(code));
+}
+
+/** Adds the phone as a second factor. The user has consented by now, so the approval follows at once. */
+async function textToEnrol({ auth }: Attempt, phoneNumber: string, verifier: ApplicationVerifier): Promise<Sent> {
+  const factors = multiFactor(auth.currentUser as User);
+  const session = await factors.getSession();
+  const id = await new PhoneAuthProvider(auth).verifyPhoneNumber({ phoneNumber, session }, verifier);
+  return async (later, code) => {
+    await factors.enroll(PhoneMultiFactorGenerator.assertion(PhoneAuthProvider.credential(id, code)));
+    return approve(later, true);
+  };
+}
+
 /** `earlier` is a code that has been sent, which stays good if a new one fails. */
-export function sendText(attempt: Attempt, typed: string, earlier?: ConfirmationResult): Promise<Screen> {
-  const { auth } = attempt;
+export function sendText(attempt: Attempt, typed: string, earlier?: Sent): Promise<Screen> {
   const phone = toE164(typed);
+  const isEnrolling = Boolean(attempt.identity);
   const form = earlier
     ? ({ name: 'phone-code', phone, sent: earlier } as const)
-    : ({ name: 'phone', phone: typed } as const);
-  const next = withRecaptcha(auth, (verifier) => signInWithPhoneNumber(auth, phone, verifier)).then(
-    (sent): Screen => {
-      remember(attempt, { provider: 'phone' });
-      return { name: 'phone-code', phone, sent };
-    },
+    : ({ name: 'phone', isEnrolling, phone: typed } as const);
+  const send = isEnrolling ? textToEnrol : textToSignIn;
+  const next = withRecaptcha(attempt.auth, (verifier) => send(attempt, phone, verifier)).then(
+    (sent): Screen => ({ name: 'phone-code', phone, sent }),
     (error) => ({ ...form, problem: typingError(error, 'invalid-phone') }),
   );
   return behindChallenge(form, next);
 }
 
-export async function checkText(
-  attempt: Attempt,
-  phone: string,
-  sent: ConfirmationResult,
-  code: string,
-): Promise<Screen> {
-  try {
-    return await afterProvider(attempt, sent.confirm(toAsciiDigits(code)));
-  } catch (error) {
-    return { name: 'phone-code', phone, sent, problem: typingError(error, 'wrong-second-factor') };
-  }
-}
+export const checkText = (attempt: Attempt, phone: string, sent: Sent, code: string): Promise<Screen> =>
+  sent(attempt, toAsciiDigits(code)).catch((error) => ({
+    name: 'phone-code',
+    phone,
+    sent,
+    problem: typingError(error, 'wrong-second-factor'),
+  }));

@@ -23,6 +23,15 @@ export async function chooseProvider(attempt: Attempt): Promise<Screen> {
 export const switchAccount = (attempt: Attempt): Promise<Screen> =>
   chooseProvider(remember(attempt, { link: { ...attempt.link, hint: undefined }, isSwitching: true }));
 
+/** For an address whose account signs in another way. The scopes were for the provider that has been refused. */
+export async function switchProvider(attempt: Attempt): Promise<Screen> {
+  const { link, config, provider } = attempt;
+  const open = link.op ? link : { ...link, provider: undefined, scopes: undefined };
+  const providers = providersFor(open, config);
+  remember(attempt, { link: open });
+  return { name: 'choose', providers: providers.length > 1 ? providers.filter((id) => id !== provider) : providers };
+}
+
 export async function goToProvider(attempt: Attempt, provider: string): Promise<Screen> {
   if (provider === 'emailLink') return { name: 'email', email: attempt.link.hint };
   if (provider === 'phone') return { name: 'phone' };

@@ -6,18 +6,20 @@ import { toProviderResult } from '../../protocol/provider-result.ts';
 import { requestPass } from '../api.ts';
 import type { Screen } from '../screen.ts';
 import { type Attempt, type Identity, remember } from '../session.ts';
+import { offerToKeep } from './keep.ts';
 import { showingRetries } from './waiting.ts';
 
 /** Where the SDK keeps the answer of `accounts:signInWithIdp`, for `credentialFromResult` and its like. */
 const responseIn = (holder: object) => (holder as { _tokenResponse?: Record<string, string> })._tokenResponse;
 
-function askForConsent(attempt: Attempt, identity: Identity): Screen {
-  const { link } = remember(attempt, { identity });
+async function askForConsent(attempt: Attempt, identity: Identity): Promise<Screen> {
+  const { link } = remember(attempt, { identity, keep: undefined });
   return {
     name: 'consent',
     identity,
     device: link.device,
     scopes: scopesOf(link).filter((scope) => !isBasicScope(scope)),
+    keep: await offerToKeep(attempt),
   };
 }
 
@@ -47,7 +49,7 @@ export async function prepare(attempt: Attempt, identity: Identity): Promise<Scr
 }
 
 /** Firebase does not sign this identity in, as an account has its address. The app can link it to that account. */
-export function addressIsTaken(attempt: Attempt, error: unknown): Screen {
+export function addressIsTaken(attempt: Attempt, error: unknown): Promise<Screen> {
   const response = responseIn((error as AuthError).customData);
   return askForConsent(attempt, {
     name: response?.displayName,

@@ -8,6 +8,7 @@ import { DesktopAuthError, type ErrorName, codeOf } from '../../../protocol/erro
 import { hasProvider } from '../../../protocol/offer.ts';
 import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
 import type { ProviderResult } from '../../../protocol/provider-result.ts';
+import { throughOutage } from '../../../protocol/retry.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import { keeperOf } from '../device/keeper.ts';
 import { review, settleBriefly, withLock } from '../device/loop.ts';
@@ -16,6 +17,8 @@ import { saveNewDevice } from '../device/saved.ts';
 import * as internals from '../firebase/session.ts';
 import type { Trip } from './finish.ts';
 
+/** Few enough to leave time to undo a link. */
+const LINK_TRIES = 3;
 const IN_USE = /^auth\/((credential|email)-already-in-use|account-exists-with-different-credential)$/;
 
 /** The user who began the attempt, if they are still signed in. */
@@ -80,6 +83,13 @@ async function undoLink({ context, user: before }: Trip, user: User, draft: User
   if (draft.email && !before?.email) await internals.deleteEmail(context.auth, user);
 }
 
+async function applyCredential(draft: User, credential: AuthCredential, isLinked: boolean, isRepeat: boolean) {
+  // The answer to the last try may be all that was lost.
+  if (isRepeat) await firebase.reload(draft);
+  const isDone = isLinked || (isRepeat && hasProvider(draft, credential.providerId));
+  await (isDone ? firebase.reauthenticateWithCredential : firebase.linkWithCredential)(draft, credential);
+}
+
 async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
   const { context, id, signal, signInUrl } = trip;
   const keeper = keeperOf(context);
@@ -90,15 +100,27 @@ async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
   signal.throwIfAborted();
   const draft = internals.draftOf(context.auth, user);
   // With the user's own uid, Firebase has joined the two by their address as the page signed in.
-  const apply = uid ? firebase.reauthenticateWithCredential : firebase.linkWithCredential;
-  await apply(draft, credential).catch((cause: unknown) => {
+  await throughOutage(
+    (isRepeat) => applyCredential(draft, credential, Boolean(uid), isRepeat),
+    signal,
+    LINK_TRIES,
+  ).catch((cause: unknown) => {
     const code = codeOf(cause) ?? '';
     // It can hold the provider's tokens.
     delete Object(cause).customData;
     throw IN_USE.test(code) ? taken(trip, 'credential-already-in-use', code, result) : cause;
   });
   try {
-    const { session, pass } = await requestClaim(context, draft, { pass: keeper.own?.pass, id });
+    const { session, pass } = await throughOutage(
+      async () => {
+        // A linked guest's token may still say "anonymous", which the function refuses.
+        if (internals.claimsOf(draft).firebase?.sign_in_provider === 'anonymous')
+          await firebase.reauthenticateWithCredential(draft, credential);
+        return requestClaim(context, draft, { pass: keeper.own?.pass, id });
+      },
+      signal,
+      LINK_TRIES,
+    );
     const claim = internals.claimsOf(session ?? draft).desktopAuth;
     await saveNewDevice(context.auth, { uid: user.uid, pass, signInUrl }, claim);
     if (claim) keeper.sessions.set(claim.deviceId, session ?? draft);

@@ -20,26 +20,29 @@ import type { SignInOptions, SignInState } from '../types.ts';
 export interface Attempt {
   /** What it is for. A call for anything else ends it. */
   purpose: string;
-  provider?: string;
   cancel(): void;
+  /** Ends it if its time is up. A timer stands still while the computer sleeps. */
+  checkDeadline(): void;
   result: Promise<UserCredential>;
   /** Adds a caller's signal and progress callback. */
   join(options: SignInOptions): void;
 }
 
 const DOUBLE_CLICK_MS = 1000;
+const DEADLINE_CHECK_MS = 1000;
 
 /** What a call asks for that is not among the public options. */
 type Kind = Pick<AttemptRequest, 'op' | 'credential' | 'prompt'>;
 
-const purposeOf = ({ scopes = [] }: SignInOptions, { op, credential }: Kind) => `${op} ${credential} ${scopes}`;
+const purposeOf = ({ auth }: AuthContext, { provider, loginHint, scopes }: SignInOptions, kind: Kind) =>
+  JSON.stringify([kind, provider, loginHint, scopes ?? [], auth.tenantId]);
 
 /** Starts an attempt, or joins the one under way, so that a double click opens one browser tab. */
 export async function runAttempt(context: AuthContext, host: Host, options: SignInOptions, kind: Kind) {
   if (options.signal?.aborted) throw new DesktopAuthError('cancelled');
   if (!Array.isArray(options.scopes ?? [])) throw invalidArgument('scopes must be a list.');
-  const { purpose, provider } = context.attempt ?? {};
-  if (purpose !== purposeOf(options, kind) || provider !== (options.provider ?? provider)) context.attempt?.cancel();
+  context.attempt?.checkDeadline();
+  if (context.attempt?.purpose !== purposeOf(context, options, kind)) context.attempt?.cancel();
   context.attempt ??= start(context, host, options, kind);
   context.attempt.join(options);
   return context.attempt.result;
@@ -71,14 +74,18 @@ function start(context: AuthContext, host: Host, options: SignInOptions, kind: K
     show(failed ? { status: 'failed', error: end } : { status: 'signed-in', user: end.user });
     if (failed) tellDeveloper(end);
     controller.abort();
-    clearTimeout(deadline);
+    clearInterval(clock);
     context.attempt = undefined;
     begun?.then(() => host.end(id, failed ? parseOutcome(end.code) : 'done')).catch(traceFailure('ending the attempt'));
     result.resolve(end);
   }
 
   const fail = (error: unknown) => finish(asDesktopAuthError(error, 'sign-in-failed'));
-  const deadline = setTimeout(() => fail(new DesktopAuthError('timeout')), ATTEMPT_LIFETIME_MS);
+  const deadline = Date.now() + ATTEMPT_LIFETIME_MS;
+  function checkDeadline(): void {
+    if (Date.now() >= deadline) fail(new DesktopAuthError('timeout'));
+  }
+  const clock = setInterval(checkDeadline, DEADLINE_CHECK_MS);
 
   /** If no browser opens, the link is there to copy. */
   function openBrowser(): void {
@@ -135,9 +142,9 @@ function start(context: AuthContext, host: Host, options: SignInOptions, kind: K
 
   return {
     result: result.promise.then((end) => (end instanceof DesktopAuthError ? Promise.reject(end) : end)),
-    purpose: purposeOf(options, kind),
-    provider: options.provider,
+    purpose: purposeOf(context, options, kind),
     cancel,
+    checkDeadline,
     join({ signal: caller, onProgress }) {
       // The user may have closed the tab.
       if (Date.now() - openedAt > DOUBLE_CLICK_MS && state?.status !== 'signing-in') openBrowser();

@@ -1,10 +1,9 @@
 // Reads and replaces the tokens of a Firebase user. The SDK has no public call for it.
 import { type Auth, type User, type UserCredential, signInWithCustomToken } from 'firebase/auth';
 import { decodeJwt } from 'jose/jwt/decode';
-import { codeOf } from '../../../protocol/errors.ts';
 import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
 import type { ProviderResult } from '../../../protocol/provider-result.ts';
-import { pause } from '../../../protocol/wait.ts';
+import { throughOutage } from '../../../protocol/retry.ts';
 import { internal } from './auth.ts';
 
 interface Claims {
@@ -58,19 +57,11 @@ export function ignoreLateRefreshes(user: User): void {
   };
 }
 
-/** Trades a custom token for a user, and leaves the current one as it is. It tries again while the network fails. */
+/** Trades a custom token for a user, and leaves the current one as it is. It tries again through an outage. */
 export async function exchangeCustomToken(auth: Auth, customToken: string, signal: AbortSignal): Promise<User> {
   // The SDK then signs in as usual, but has nowhere to put the user.
   const detached = Object.create(auth, { _updateCurrentUser: { value: async () => undefined } });
-  for (;;) {
-    try {
-      return (await signInWithCustomToken(detached, customToken)).user;
-    } catch (error) {
-      if (codeOf(error) !== 'auth/network-request-failed') throw error;
-      await pause(1000);
-      signal.throwIfAborted();
-    }
-  }
+  return (await throughOutage(() => signInWithCustomToken(detached, customToken), signal)).user;
 }
 
 /** Takes the email address off an account. Should that end the user's session, they get the one that Auth answers with. */
