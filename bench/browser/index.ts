@@ -1,17 +1,15 @@
-// The whole sign-in, in Chromium with an empty cache. The user's own time is not counted.
+// The whole sign-in, from real Electron through Chromium with an empty cache. The user's own time is not counted.
 import { join } from 'node:path';
 import { build } from 'vite';
-import { PAGE_PATH } from '../../protocol/paths.ts';
 import { pause } from '../../protocol/wait.ts';
 import { launchBrowser } from '../../scripts/drivers/drive.ts';
 import { ROOT } from '../../scripts/paths.ts';
-import { baselineFlow } from '../baseline/client.ts';
-import { ourFlow } from '../flow.ts';
 import { CODE, startInstance } from '../instances.ts';
-import { authVia, routeToStack } from '../network.ts';
-import { type Result, type Side, ratio, spread } from '../result.ts';
+import { routeToStack } from '../network.ts';
+import { type Result, type Side, compare, ratio, spread } from '../result.ts';
+import { type App, prepareDesktop } from './desktop.ts';
 import { CHOOSING_MS } from './google.ts';
-import { RECIPE_DIR, SITE, startInternet } from './internet.ts';
+import { RECIPE_DIR, startInternet } from './internet.ts';
 
 /** When each request first reached its server, counted from the link being opened. */
 type Times = Record<string, number>;
@@ -32,72 +30,79 @@ export async function browser(): Promise<Result[]> {
     base: '/recipe/',
     build: { outDir: RECIPE_DIR, emptyOutDir: true },
   });
-  const [client, via] = [await routeToStack({ roundTripMs: 40 }), await routeToStack({ roundTripMs: 5 })];
-  const auths = { baseline: authVia(client), ours: authVia(client) };
+  const via = await routeToStack({ roundTripMs: 5 });
   const instances: Partial<Record<Side, ReturnType<typeof startInstance>>> = {};
   let current = { side: 'ours' as Side, openedAt: 0, times: {} as Times };
 
-  const chromium = await launchBrowser(
-    await startInternet({
-      // As in the cloud, the first request starts the instance and waits for it.
-      functionOrigin: async () => (await (instances[current.side] ??= startInstance(CODE[current.side], via))).origin,
-      onRequest(path) {
-        const name =
-          path
-            .split('/')
-            .at(-1)
-            ?.replace(/-[\w-]{8}\./, '.') || 'page or function';
-        const elapsed = performance.now() - current.openedAt;
-        current.times[name] ??= 'handler' in current.times ? elapsed - CHOOSING_MS : elapsed;
-      },
-    }),
-  );
+  const flags = await startInternet({
+    // As in the cloud, the first request starts the instance and waits for it.
+    functionOrigin: async () => (await (instances[current.side] ??= startInstance(CODE[current.side], via))).origin,
+    onRequest(path, method, origin) {
+      const file = path.replace(/.*\//, '').replace(/-[\w-]{8}\./, '.') || 'page or function';
+      const name = `${origin?.startsWith('app:') ? 'app ' : ''}${/GET|POST/.test(method) ? '' : `${method} `}${file}`;
+      const elapsed = performance.now() - current.openedAt;
+      const hasChosen = elapsed > (current.times.handler ?? Infinity) + CHOOSING_MS;
+      current.times[name] ??= hasChosen ? elapsed - CHOOSING_MS : elapsed;
+    },
+  });
+  const [chromium, desktop] = [await launchBrowser(flags), await prepareDesktop(flags)];
 
   async function stop(side: Side): Promise<void> {
     await (await instances[side])?.stop();
     delete instances[side];
   }
 
-  async function sample(side: Side, isCold: boolean): Promise<Times> {
+  /** The first sign-in of an app that has just started. */
+  async function sample(kind: App, isCold: boolean, profile?: string): Promise<Times> {
+    const side = kind === 'baseline' ? kind : 'ours';
     if (isCold) await stop(side);
-    // A sign-in that replaces another also waits for the old device's record to go.
-    await auths[side].signOut();
-    const context = await chromium.newContext();
+    const [app, context] = [await desktop.launch(kind, profile), await chromium.newContext()];
     await context.addInitScript(consentAtOnce);
-    const page = await context.newPage();
-    await pause(500);
+    const [page, link] = [await context.newPage(), app.link()];
+    await pause(1000);
     const clickedAt = performance.now();
-    const { link, signedIn } = await (side === 'ours'
-      ? ourFlow(auths.ours, SITE + PAGE_PATH)
-      : baselineFlow(auths.baseline, `${SITE}/recipe/`));
+    const signedIn = app.timeSignIn();
+    const url = await Promise.race([link, signedIn.then(String)]);
     current = { side, openedAt: performance.now(), times: {} };
-    await Promise.all([page.goto(link, { waitUntil: 'commit' }), signedIn]);
-    const times = { ...current.times, signedIn: performance.now() - clickedAt - CHOOSING_MS };
-    await context.close();
+    const [ms] = await Promise.all([signedIn, page.goto(url, { waitUntil: 'commit' })]);
+    const times = { clickToLink: current.openedAt - clickedAt, ...current.times, signedIn: ms - CHOOSING_MS };
+    await Promise.all([context.close(), pause(300).then(app.close)]);
     return times;
   }
 
-  async function inTurns(runs: number, isCold: boolean) {
-    const samples = { baseline: [] as Times[], ours: [] as Times[] };
-    for (let run = 0; run < runs; run++) {
-      for (const side of ['baseline', 'ours'] as const) samples[side].push(await sample(side, isCold));
-    }
-    const at = (side: Side, name: string) => samples[side].flatMap((times) => times[name] ?? []);
-    const profile = (side: Side) =>
-      Object.fromEntries(Object.keys(samples[side][0] ?? {}).map((name) => [name, spread(at(side, name)).median]));
+  async function inTurns(runs: number, isCold: boolean, kinds: App[]) {
+    const samples: Record<App, Times[]> = { baseline: [], ours: [], popup: [] };
+    for (let run = 0; run < runs; run++) for (const kind of kinds) samples[kind].push(await sample(kind, isCold));
+    const at = (kind: App, name: string) => samples[kind].flatMap((times) => times[name] ?? []);
+    const profile = (kind: App) =>
+      Object.fromEntries(Object.keys(samples[kind][0] ?? {}).map((name) => [name, spread(at(kind, name)).median]));
     return {
-      of: (name: string) => ({ baseline: at('baseline', name), ours: at('ours', name) }),
-      profile: { baselineStepsMs: profile('baseline'), oursStepsMs: profile('ours') },
+      of: (name: string, ours: App = 'ours') => ({ baseline: at('baseline', name), ours: at(ours, name) }),
+      profile: Object.fromEntries(kinds.map((kind) => [`${kind}StepsMs`, profile(kind)])),
     };
   }
 
-  await inTurns(2, false);
-  const [warm, cold] = [await inTurns(15, false), await inTurns(9, true)];
-  await Promise.all([chromium.close(), stop('baseline'), stop('ours')]);
-  const whole = ratio('Click in the app until signed in, warm', 1.2, warm.of('signedIn'));
-  return [
-    ratio('Link opened until the provider’s page is asked for', 0.9, warm.of('handler')),
-    { ...whole, details: { ...whole.details, ...warm.profile } },
-    ratio('The same with a cold function', 0.8, cold.of('signedIn')),
-  ];
+  async function restore(side: Side): Promise<number> {
+    const { restored, close } = await desktop.launch(side, side);
+    await close();
+    if (!restored.uid) throw new Error(`The app (${side}) lost its user.`);
+    return restored.ms;
+  }
+
+  try {
+    for (const side of ['baseline', 'ours'] as const) await sample(side, false, side);
+    const start = await compare('Window’s load until the user is restored', 1, 15, restore);
+    const warm = await inTurns(15, false, ['baseline', 'ours', 'popup']);
+    const cold = await inTurns(9, true, ['baseline', 'ours']);
+    const whole = ratio('Click in the app until signed in, warm', 1, warm.of('signedIn'));
+    return [
+      ratio('Link opened until the provider’s page is asked for', 0.9, warm.of('handler')),
+      { ...whole, details: { ...whole.details, ...warm.profile } },
+      ratio('The same with a cold function', 0.7, cold.of('signedIn')),
+      ratio('The same through signInWithPopup, warm', undefined, warm.of('signedIn', 'popup')),
+      start,
+    ];
+  } finally {
+    await Promise.all([chromium.close(), stop('baseline'), stop('ours'), desktop.stop()]);
+  }
 }

@@ -5,19 +5,23 @@ import { X509Certificate, createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { type Http2ServerRequest, createSecureServer } from 'node:http2';
-import type { AddressInfo } from 'node:net';
+import { type AddressInfo, connect } from 'node:net';
 import { extname, join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { createServer } from 'node:tls';
 import { brotliCompressSync } from 'node:zlib';
-import { AUTH_URL, HOST, PROJECT } from '../../emulator/addresses.ts';
+import { AUTH_URL, HOST, PORTS, PROJECT } from '../../emulator/addresses.ts';
 import { PAGE_PATH } from '../../protocol/paths.ts';
+import { ignore } from '../../protocol/wait.ts';
 import { startProxy } from '../../scripts/drivers/proxy.ts';
 import { ROOT } from '../../scripts/paths.ts';
 import { HANDLER, gapiScript } from './google.ts';
 
 export const SITE = 'https://acme.test';
 export const RECIPE_DIR = join(ROOT, 'build/bench/recipe');
-const HOSTS = ['acme.test', 'identitytoolkit.googleapis.com', 'apis.google.com'];
+export const DATABASE_HOST = 'database.acme.test';
+const HOSTS = ['acme.test', 'identitytoolkit.googleapis.com', 'securetoken.googleapis.com', 'apis.google.com'];
 const TYPES: Record<string, string> = {
   '.html': 'text/html',
   '.js': 'text/javascript',
@@ -28,7 +32,7 @@ const TYPES: Record<string, string> = {
 interface Hooks {
   /** The origin of the function behind the rewrite. */
   functionOrigin(): Promise<string>;
-  onRequest(path: string): void;
+  onRequest(path: string, method: string, origin?: string): void;
 }
 
 const compressed = new Map<string, Buffer>();
@@ -60,10 +64,13 @@ async function forward(request: Http2ServerRequest, url: string): Promise<Respon
 async function answer(request: Http2ServerRequest, hooks: Hooks): Promise<Response> {
   const { host, pathname, searchParams } = new URL(`https://${request.authority}${request.url}`);
   const typed = (body: string, type: string) => new Response(body, { headers: { 'content-type': type } });
-  hooks.onRequest(pathname);
+  hooks.onRequest(pathname, request.method, request.headers.origin);
   if (host === 'apis.google.com') return typed(gapiScript(searchParams.get('onload') ?? ''), 'text/javascript');
   if (host !== 'acme.test') {
     const response = await forward(request, `${AUTH_URL}/${host}${request.url}`);
+    // As Google's gateway does. Without it, a browser keeps a preflight for 5 s.
+    const headers = [...response.headers, ['access-control-max-age', '3600']] as [string, string][];
+    if (request.method === 'OPTIONS') return new Response(null, { headers });
     const isProjectConfig = pathname === '/v1/projects' && request.method === 'GET';
     return isProjectConfig ? Response.json({ authorizedDomains: ['acme.test'] }, response) : response;
   }
@@ -72,7 +79,7 @@ async function answer(request: Http2ServerRequest, hooks: Hooks): Promise<Respon
   return pathname.includes('/api/') ? forward(request, (await hooks.functionOrigin()) + request.url) : file(pathname);
 }
 
-/** Gives the flags that send Chromium here, and nowhere else. */
+/** Gives the flags that send Chromium or Electron here, and nowhere else. */
 export async function startInternet(hooks: Hooks): Promise<string[]> {
   const make = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=bench -days 1 -keyout -';
   const pem = execFileSync('openssl', make.split(' '), { stdio: ['ignore', 'pipe', 'ignore'] });
@@ -86,11 +93,19 @@ export async function startInternet(hooks: Hooks): Promise<string[]> {
   });
   await once(server.listen(0, HOST).unref(), 'listening');
 
+  const database = createServer({ key: pem, cert: pem }, (socket) => {
+    const upstream = connect(PORTS.database, HOST);
+    pipeline(socket.setNoDelay(), upstream.setNoDelay(), socket, ignore);
+  });
+  await once(database.listen(0, HOST).unref(), 'listening');
+
   // A port each, so that each host costs a connection of its own.
-  const { port } = server.address() as AddressInfo;
   const line = { megabits: 10, freeAt: 0 };
   const rules = await Promise.all(
-    HOSTS.map(async (host) => `MAP ${host} ${HOST}:${(await startProxy(port, { roundTripMs: 40, line })).port}`),
+    [...HOSTS, DATABASE_HOST].map(async (host) => {
+      const { port } = (host === DATABASE_HOST ? database : server).address() as AddressInfo;
+      return `MAP ${host} ${HOST}:${(await startProxy(port, { roundTripMs: 40, line })).port}`;
+    }),
   );
   // Unlike ignoring every certificate error, this leaves the browser's cache on.
   const key = new X509Certificate(pem).publicKey.export({ type: 'spki', format: 'der' });

@@ -29,3 +29,5 @@ export function contextOf(given: AnyAuth, backend?: Backend): AuthContext {
   if (backend) context.backend = backend;
   return context;
 }
+
+export const hasContext = (auth: Auth): boolean => contexts.has(auth);

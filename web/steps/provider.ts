@@ -3,6 +3,7 @@ import { type UserCredential, signInWithPopup, signInWithRedirect, signOut } fro
 import { isChangeOfMind } from '../../protocol/auth-errors.ts';
 import { DesktopAuthError, codeOf } from '../../protocol/errors.ts';
 import { providersFor } from '../../protocol/offer.ts';
+import { preflight } from '../../protocol/preflight.ts';
 import { providerFor } from '../providers.ts';
 import { resolver } from '../resolver.ts';
 import type { Screen } from '../screen.ts';
@@ -37,6 +38,7 @@ export async function goToProvider(attempt: Attempt, provider: string): Promise<
   if (provider === 'phone') return { name: 'phone' };
   const { config, firebase } = attempt;
   remember(attempt, { provider, settings: { config, firebase } });
+  void preflight(attempt.auth, ['signInWithIdp', 'lookup']);
   const later = signInWithRedirect(attempt.auth, providerFor(provider, attempt), resolver);
   return { name: 'busy', doing: 'redirecting', provider, later };
 }

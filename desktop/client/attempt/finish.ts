@@ -5,6 +5,7 @@ import { type Code, parseCode } from '../../../protocol/code.ts';
 import { type Contents, unseal } from '../../../protocol/envelope.ts';
 import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../../../protocol/errors.ts';
 import { providersFor } from '../../../protocol/offer.ts';
+import { preflight } from '../../../protocol/preflight.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { deferred, ignore, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
@@ -61,6 +62,7 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined
   signal.addEventListener('abort', () => opened.resolve(new DesktopAuthError('cancelled')));
 
   checkPage(trip).catch(tellDeveloper);
+  void preflight(context.auth, ['signInWithCustomToken', 'lookup']);
   const relay = await watchNode(trip, (node) => {
     if (node instanceof DesktopAuthError) return opened.resolve(node);
     const { envelope, error, typedCode } = node;

@@ -2,13 +2,14 @@
 // ours, or when our persistence finds a user or a device.
 import { type Auth, type User, onIdTokenChanged } from 'firebase/auth';
 import type { Backend } from '../../../protocol/backend.ts';
+import { invalidArgument } from '../../../protocol/errors.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
-import { type AuthContext, contextOf } from '../context.ts';
+import { type AuthContext, contextOf, hasContext } from '../context.ts';
 import { watchTokenRefreshCsp } from '../database/csp.ts';
-import { authOf, otherStoresOf } from '../firebase/apps.ts';
+import { authOf, listsOurStore, otherStoresOf } from '../firebase/apps.ts';
 import { aroundSignIn } from '../firebase/auth.ts';
 import { storeOf } from '../firebase/instance.ts';
-import { claimsOf, ignoreLateRefreshes } from '../firebase/session.ts';
+import { beforeCopy, claimsOf, ignoreLateRefreshes } from '../firebase/session.ts';
 import { purgeIndexedDb } from '../host/purge.ts';
 import { type Keeper, settle, settleBriefly, withLock } from './loop.ts';
 import { removeOtherRecords } from './records.ts';
@@ -19,6 +20,17 @@ function noteDevice(keeper: Keeper, user: User): string | undefined {
   const deviceId = claimsOf(user).desktopAuth?.deviceId;
   if (deviceId) keeper.own ??= { uid: user.uid, deviceId };
   return deviceId;
+}
+
+/** Two Auths that kept one device would each remove it when their user changed. Any other Auth may have a copy. */
+function refuseToMove(auth: Auth, user: User): void {
+  beforeCopy(user, (target) => {
+    if (target.name === auth.name || !claimsOf(user).desktopAuth || !(hasContext(target) || listsOurStore(target)))
+      return;
+    throw invalidArgument(
+      'updateCurrentUser cannot move a desktop’s user to another Firebase app, as its device belongs to this one. Sign in on each app, and switch between their Auths.',
+    );
+  });
 }
 
 /** Auth's events come too late for these calls, or not at all. */
@@ -78,6 +90,7 @@ export function keeperOf(context: AuthContext): Keeper {
   onIdTokenChanged(auth, (user) => {
     if (user) {
       ignoreLateRefreshes(user);
+      refuseToMove(auth, user);
       noteDevice(keeper, user);
     }
     void settle(keeper);

@@ -24,3 +24,6 @@ export async function isHeldLater(appName: string, own: object, key: string): Pr
   const later = listed.slice(listed.findIndex((kind) => own instanceof kind) + 1);
   return (await Promise.all(later.map((kind) => new kind()._get(key).catch(() => null)))).some(Boolean);
 }
+
+/** Whether the app has given `keychainPersistence` or `filePersistence` to this Auth, which need not be ready. */
+export const listsOurStore = (auth: Auth): boolean => persistencesOf(auth.app).some((kind) => 'peek' in kind.prototype);

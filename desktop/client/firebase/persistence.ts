@@ -64,7 +64,9 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
       return JSON.parse(value ?? 'null');
     }
     /** Reads without Auth taking the value over. */
-    peek = async (key: string) => JSON.parse((await storage.get(key)) ?? 'null');
+    async peek(key: string) {
+      return JSON.parse((await storage.get(key)) ?? 'null');
+    }
     _set = (key: string, value: unknown) => this.write(key, JSON.stringify(value));
     /** Newer SDKs save a change to the current user with this, and follow what is stored if it is someone else. */
     async _setIf(key: string, value: unknown, isSameUser: (stored: unknown) => boolean) {

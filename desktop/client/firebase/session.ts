@@ -34,6 +34,15 @@ export const claimsOf = (user: User): Claims => decodeJwt<Claims>(inner(user).st
 /** A copy that Auth neither saves nor signs out. */
 export const cloneUser = (auth: Auth, user: User): User => inner(user)._clone(auth);
 
+/** Calls `check` before the SDK copies `user` to an Auth, as `updateCurrentUser` does. */
+export function beforeCopy(user: User, check: (target: Auth) => void): void {
+  const clone = (Object.getPrototypeOf(user) as InternalUser)._clone;
+  inner(user)._clone = (target) => {
+    check(target);
+    return clone.call(user, target);
+  };
+}
+
 /** A copy whose next reload lists only the account's present providers. The SDK would add them to the old ones. */
 export const draftOf = (auth: Auth, user: User): User => Object.assign(cloneUser(auth, user), { providerData: [] });
 
