@@ -47,11 +47,10 @@ Then:
   npx --no firebase-desktop-auth doctor https://${host}${PAGE_PATH}
 
 First, try it on your emulators, with no account:
-  firebase emulators:start
+  npx --no firebase-desktop-auth dev --project ${project}
 In development, give installDesktopAuth this signInUrl, and call connectAuthEmulator as usual:
   ${localUrl}
-If that port is in use, the emulators move Hosting, and print its port.
-The Database emulator needs Java 21. To do without, see node_modules/firebase-desktop-auth/docs/add-to-your-app.md.`;
+If that port is in use, the emulators move Hosting, and print its port.`;
 }
 
 async function plan(options: SiteOptions): Promise<Plan> {

@@ -13,7 +13,7 @@ interface Change {
   added: string[];
 }
 
-const PAGES = ['docs/add-to-your-app.md', 'docs/templates.md'];
+const PAGES = ['docs/add-to-your-app.md', 'docs/set-ups.md'];
 
 export function changesFor(template: string): Change[] {
   const guide = PAGES.map((page) => readFileSync(join(ROOT, page), 'utf8')).join('');

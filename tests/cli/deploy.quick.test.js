@@ -57,7 +57,7 @@ test('the guide has every command that init and doctor print, in a form that eac
   const guide = readFileSync(join(ROOT, 'docs/deploy.md'), 'utf8');
   const commands = [...guide.matchAll(/```sh\n(.*?)\n```/gs)].flatMap(([, block]) => block.split('\n'));
   const printed = Object.values(consoleSteps('PROJECT_ID', 'HOST')).flatMap((step) => step.split('\n').slice(1));
-  expect(commands.filter((line) => /^gcloud (?!auth)/.test(line))).toEqual(printed);
+  expect(commands.filter((line) => /^(gcloud (?!auth)|firebase functions:)/.test(line))).toEqual(printed);
   expect(commands.filter((line) => /[$%'`\\<>#&|;(),]/.test(line.replace(/"[\w(),]+"/g, '')))).toEqual([]);
 });
 

@@ -128,7 +128,7 @@ test(
       repository,
     );
     const { dir, write } = await setUp(`git+${pathToFileURL(repository)}`);
-    write('main.cjs', mainWith(snippet('docs/add-to-your-app.md', 'commonjs'), 'preload'));
+    write('main.cjs', mainWith(snippet('docs/set-ups.md', 'commonjs'), 'preload'));
 
     const [{ app, window }, email] = [await openApp({ dir }), newEmail()];
     const { approveSignIn } = createRequire(join(dir, 'test.js'))('firebase-desktop-auth/testing');
