@@ -55,7 +55,7 @@ const stores = new WeakMap<Auth, ReturnType<typeof createStore>>();
 function createStore(auth: Auth) {
   const watchers = new Set<() => void>();
   const isWeb = isWebBuild(auth);
-  let attempt: { operation: Operation; scopes?: string[]; controller: AbortController } | undefined;
+  let attempt: { operation: Operation; asked: ActionOptions; controller: AbortController } | undefined;
 
   function update(changes: Partial<SignInControls>): void {
     controls = { ...controls, ...changes };
@@ -77,9 +77,10 @@ function createStore(auth: Auth) {
   async function run(operation: Operation, { provider, loginHint, scopes, onSuccess }: ActionOptions = {}) {
     const { call, field } = OPERATIONS[operation];
     // This joins the attempt under way, and so opens the browser again. Its first caller shows how it ends.
-    if (attempt?.operation === operation && !isWeb) return call(auth, { scopes: attempt.scopes }).then(ignore, ignore);
+    if (attempt?.operation === operation && (!provider || provider === attempt.asked.provider) && !isWeb)
+      return call(auth, attempt.asked).then(ignore, ignore);
     if (attempt) cancel();
-    const own = { operation, scopes, controller: new AbortController() };
+    const own = { operation, asked: { provider, loginHint, scopes }, controller: new AbortController() };
     attempt = own;
     function show(state: SignInState): void {
       if (attempt === own) update({ [field]: state, ready: controls.ready || operation === 'signIn' });
@@ -88,7 +89,7 @@ function createStore(auth: Auth) {
       if (state.status !== 'failed' && state.status !== 'signed-in') show(state);
     }
     try {
-      const options = { provider, loginHint, scopes, signal: own.controller.signal, onProgress };
+      const options = { ...own.asked, signal: own.controller.signal, onProgress };
       const result = await (isWeb ? runOnWeb(auth, operation, options) : call(auth, options));
       if (attempt === own) showUser();
       // Queued, so that what it throws is not taken for a failed sign-in.

@@ -134,7 +134,9 @@ export function createAuthStorage(backend: StorageBackend): OwnedStorage {
     histories.set(key, history);
     history.note(stored);
     const isReplaced = stored.uid === next.uid && history.wasReplaced(next);
-    if (isReplaced || isStale(stored, parseSavedUser(base), next, isUpdate)) {
+    // `saveUnsaved` takes no device lock, so another process may have saved a device since the writer's look.
+    const isOvertaken = key === keysOfApp(key)[1] && before !== base;
+    if (isReplaced || isOvertaken || isStale(stored, parseSavedUser(base), next, isUpdate)) {
       trace('not saving a sign-in that has been ended or replaced');
       return 'dropped';
     }

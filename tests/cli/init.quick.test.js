@@ -202,7 +202,7 @@ test.each([
   const entries = Object.entries(project.json('firebase.json').emulators);
   expect(Object.fromEntries(entries.map(([name, { port }]) => [name, port]))).toEqual(ports);
   expect(stdout).toMatch(
-    new RegExp(`firebase emulators:start\\n.*\\n  http://127.0.0.1:${hosting}/desktop-sign-in\\n`),
+    new RegExp(`dev --project .*\\n.*\\n  http://127.0.0.1:${hosting}/desktop-sign-in\\n`),
   );
 });
 

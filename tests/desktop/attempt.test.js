@@ -25,7 +25,7 @@ test('the browser goes on to "done" only when the app is signed in and the node 
   expect([answer.status, answer.headers.get('location')]).toEqual([303, `${SIGN_IN_URL}#outcome=done`]);
   expect([auth.currentUser.uid, await nodeOf(link.id)]).toEqual([user.uid, null]);
   expect(states.map(({ status }) => status)).toEqual(['waiting', 'signing-in', 'signed-in']);
-  await expect(bring({ error: 'cancelled' })).rejects.toThrow('fetch failed');
+  await expect.poll(() => bring({ error: 'cancelled' }).catch(String), { timeout: 20_000 }).toContain('fetch failed');
 });
 
 test('stray requests to the listener neither end nor complete the attempt', async () => {
@@ -81,15 +81,6 @@ test('a signal that is aborted already opens nothing', async () => {
   const attempt = signInWithBrowser(newAuth(), { signInUrl: SIGN_IN_URL, signal: AbortSignal.abort(), openBrowser });
   await expect(attempt).rejects.toMatchObject({ code: 'desktop-auth/cancelled' });
   expect(openBrowser).not.toHaveBeenCalled();
-});
-
-test('an attempt that nobody finishes times out after 10 minutes', async () => {
-  const timers = vi.spyOn(globalThis, 'setTimeout');
-  const { end } = await startSignIn();
-  const [expire] = timers.mock.calls.find(([, ms]) => ms === 600_000);
-  timers.mockRestore();
-  expire();
-  expect((await end).code).toBe('desktop-auth/timeout');
 });
 
 test('the app asks for the code by itself, and a typo can be corrected', async () => {

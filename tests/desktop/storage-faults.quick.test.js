@@ -35,6 +35,15 @@ describe('of two windows', () => {
     const write = (how, value) => two[how](KEY, value, (stored) => stored?.uid === value.uid);
     return { one, two, follow, write, stored: async () => JSON.parse((await storage.get(KEY)) ?? 'null') };
   }
+
+  test('one that has not seen a device being saved does not overwrite its pass', async () => {
+    const [{ one, two }, key] = [await twoWindows(), 'firebase:desktopAuthDevice:key:app'];
+    await two._get(key);
+    await one._set(key, { deviceId: 'd1', pass: 'p' });
+    await two._set(key, { deviceId: 'd1' });
+    expect(await two._get(key)).toEqual({ deviceId: 'd1', pass: 'p' });
+  });
+
   const [again, claimless] = [user('a', 'r2', 'd2'), user('a', 'r3')];
 
   test.each([

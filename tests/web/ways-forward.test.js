@@ -49,11 +49,11 @@ test('every error has a button that leads on, or says to go back to the app', as
     if (popup) await (await popup).close();
     else
       await page
-        .getByText(/The provider|Finish in Acme|Sign in to Acme Notes\?|Close this tab/)
+        .getByText(/The provider|Finish in Acme|Sign in to Acme Notes\?|Close this tab|Sign in with Google/)
         .first()
         .waitFor();
   }
-  expect(tried.size).toBe(6);
+  expect(tried.size).toBe(7);
 }, 180_000);
 
 test.each([

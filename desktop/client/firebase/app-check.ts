@@ -13,5 +13,5 @@ export const appCheckTokenOf = async (app: FirebaseApp): Promise<string | undefi
 /** Makes the services of `own` send the token of another app. When one expires, the database reconnects and asks anew. */
 export function borrowAppCheck(own: FirebaseApp, lender: () => FirebaseApp): void {
   const appCheck = { getToken: (forceRefresh?: boolean) => getToken(lender(), forceRefresh), addTokenListener() {} };
-  containerOf(own).providers.set(NAME, { getImmediate: () => appCheck, get: async () => appCheck });
+  Object.assign(containerOf(own).getProvider(NAME), { getImmediate: () => appCheck, get: async () => appCheck });
 }

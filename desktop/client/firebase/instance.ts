@@ -15,7 +15,6 @@ interface AppCheckProvider {
 }
 
 interface Container {
-  providers: Map<string, unknown>;
   getProvider(name: 'auth'): AuthProvider;
   getProvider(name: 'app-check-internal'): AppCheckProvider;
 }
