@@ -43,7 +43,12 @@ export async function sizes(): Promise<Result[]> {
   const plain = await startUpKb(using('keychainPersistence, signInWithBrowser'));
   const react = await startUpKb(using('keychainPersistence') + using('SignIn', '/react'));
   return [
-    { measure: 'The page’s JavaScript before the redirect', value: gzippedKb(pageScripts(/^index-.*js$/)), unit },
+    {
+      measure: 'The page’s JavaScript before the redirect',
+      value: gzippedKb(pageScripts(/^index-.*js$/)),
+      unit,
+      target: 50,
+    },
     { measure: 'All of it, in English', value: gzippedKb(pageScripts(/^(index|page)-.*js$/)), unit },
     { measure: 'Added to an app’s start-up bundle', value: plain, unit, target: 6 },
     { measure: 'The same with getDesktopAuth', value: dropIn, unit, target: 7 },
