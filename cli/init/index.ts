@@ -46,7 +46,7 @@ Then:
   firebase deploy --only functions,hosting,database
   npx --no firebase-desktop-auth doctor https://${host}${PAGE_PATH}
 
-First, try it on your emulators, with no account:
+To try it now on your emulators, with no account:
   npx --no firebase-desktop-auth dev --project ${project}
 In development, give installDesktopAuth this signInUrl, and call connectAuthEmulator as usual:
   ${localUrl}
