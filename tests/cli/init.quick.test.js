@@ -201,9 +201,7 @@ test.each([
   const { stdout } = await project.run('init', '--yes');
   const entries = Object.entries(project.json('firebase.json').emulators);
   expect(Object.fromEntries(entries.map(([name, { port }]) => [name, port]))).toEqual(ports);
-  expect(stdout).toMatch(
-    new RegExp(`dev --project .*\\n.*\\n  http://127.0.0.1:${hosting}/desktop-sign-in\\n`),
-  );
+  expect(stdout).toMatch(new RegExp(`dev --project .*\\n.*\\n  http://127.0.0.1:${hosting}/desktop-sign-in\\n`));
 });
 
 test('when npm cannot install the function’s packages, the files stay and it says what to run', async () => {
