@@ -22,7 +22,7 @@ const COMMON = {
 
 /** `--mode` chooses one. Each test file is in exactly one. scripts/launch/test.ts lists them too. */
 const MODES = {
-  // These need no stack, browser or Electron, so their files run side by side.
+  // These need no stack, browser, Electron or keyring, so their files run side by side.
   quick: {
     ...COMMON,
     include: [QUICK],

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { readFirebaseJson, listOf } from '../../project/settings.ts';
 import { UserError } from '../../project/text-file.ts';
 import { startXvfb } from '../drivers/drive.ts';
+import { requireSystem } from '../drivers/system-packages.ts';
 import { run } from '../run.ts';
 import { applyChanges, changesFor, countLines } from '../templates/guide.ts';
 import { pack, sh, start } from '../templates/shell.ts';
@@ -64,6 +65,7 @@ await run(async () => {
   // Exiting stops the servers that are running.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
   process.env.NEXT_TELEMETRY_DISABLED = '1';
+  requireSystem('electron', 'xvfb', 'chromium');
   const [tarball] = await Promise.all([pack(dir), startXvfb()]);
   for (const app of apps) console.log(`${app.name}: ${await adopt(app, join(dir, app.name), tarball)}`);
 });

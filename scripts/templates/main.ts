@@ -7,6 +7,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { UserError } from '../../project/text-file.ts';
 import { startXvfb } from '../drivers/drive.ts';
+import { requireSystem } from '../drivers/system-packages.ts';
 import { run } from '../run.ts';
 import { setUp } from './set-up.ts';
 import { pack } from './shell.ts';
@@ -34,6 +35,7 @@ await run(async () => {
       console.log(`${template.name}: ${await setUp(template, join(dir, template.name), tarball)}`);
   }
   if (values.step === 'set-up') return;
+  requireSystem('electron', 'xvfb', 'chromium');
   await startXvfb();
   for (const template of templates)
     console.log(`${template.name}: ${await signIn(template, join(dir, template.name))}`);
