@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { type Page, _electron, chromium } from 'playwright-core';
+import { type ElectronApplication, type Page, _electron, chromium } from 'playwright-core';
 import { pause } from '../../protocol/wait.ts';
 import { APP } from '../paths.ts';
 import { anyElectron } from './electron.ts';
@@ -60,6 +60,22 @@ export function recordOpenedLinks(dir: string) {
 }
 
 const LAUNCH_MS = 25_000;
+const EXIT_MS = 10_000;
+const HAS_QUIT = 'The app has quit.';
+
+/**
+ * The Node in Electron 25 can loop for ever after the app's last code has run: https://github.com/nodejs/node/issues/47748.
+ * This waits for `quit`, so an app that does not quit still fails its test.
+ */
+async function endIfStuckAfterQuit(launched: ElectronApplication): Promise<void> {
+  const child = launched.process();
+  child.stdout?.on('data', (text: Buffer) => {
+    if (text.includes(HAS_QUIT)) setTimeout(() => child.kill('SIGKILL'), EXIT_MS).unref();
+  });
+  await launched.evaluate(({ app }, line) => {
+    app.once('quit', () => process.stdout.write(`${line}\n`));
+  }, HAS_QUIT);
+}
 
 interface AppOptions {
   /** The app's folder, or null when `executable` is a packaged app. */
@@ -100,6 +116,7 @@ export async function launchApp({
     console.warn('Electron did not start, so it is started again.');
     return launch();
   });
+  await endIfStuckAfterQuit(app);
   if (process.platform !== 'linux') {
     await app.evaluate(({ shell }, file) => {
       shell.openExternal = async (url) => process.getBuiltinModule('fs').appendFileSync(file, `${url}\n`);
