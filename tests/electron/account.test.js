@@ -97,11 +97,9 @@ describe('the reference app', () => {
     await again.getByText(user.email).click();
     await button(again, 'Continue').click();
     await button(window, 'Sign in with Google').waitFor();
-    expect([await read(`notes/${user.uid}`), await deviceIds(user.uid), await uidOf(user.email)]).toEqual([
-      null,
-      [],
-      undefined,
-    ]);
+    expect([await read(`notes/${user.uid}`), await uidOf(user.email)]).toEqual([null, undefined]);
+    // The window shows a sign-out before the server hears of it.
+    await expect.poll(() => deviceIds(user.uid)).toEqual([]);
     expect(await window.getByRole('alert').count()).toBe(0);
   });
 
@@ -112,7 +110,8 @@ describe('the reference app', () => {
     await button(window, 'Delete my account').click();
     expect((await approveSignIn(clickOn(launched, 'Continue with Google'), { email })).uid).toBe(uid);
     await button(window, 'Sign in with Google').waitFor();
-    expect([await uidOf(email), await deviceIds(uid), opened()]).toEqual([undefined, [], []]);
+    expect([await uidOf(email), opened()]).toEqual([undefined, []]);
+    await expect.poll(() => deviceIds(uid)).toEqual([]);
   });
 });
 
