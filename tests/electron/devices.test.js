@@ -55,5 +55,5 @@ test('"Sign out everywhere" removes every device', async () => {
   const { window } = await signedInApp(user);
   await button(window, 'Sign out everywhere').click();
   await button(window, 'Sign in with Google').waitFor();
-  await expect.poll(() => devicesOf(user.uid)).toEqual({});
+  expect(await devicesOf(user.uid)).toEqual({});
 });

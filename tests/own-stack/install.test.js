@@ -100,9 +100,7 @@ test(
     await shows(page, 'Sign in to Their App?');
     await button(page, 'Continue').click();
     await shows(launched.window, `Hello ${email}`);
-    expect((await startCli(['doctor', HOSTING_URL], { cwd: project.dir }).exit).stdout).toMatch(
-      /ok +hand-off[^]* ok, 0 failed/,
-    );
+    expect((await startCli(['doctor', HOSTING_URL], { cwd: project.dir }).exit).stdout).toContain('14 ok, 0 failed');
 
     const readCafes = async () => (await fetch(databaseUrl('cafes'))).status;
     expect(await readCafes()).toBe(401);
