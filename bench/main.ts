@@ -51,7 +51,7 @@ await run(async () => {
   console.log = console.error;
   setLogLevel('silent');
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
-  requireSystem('electron', 'chromium', ...(hasDisplay ? [] : (['xvfb'] as const)));
+  requireSystem('electron', 'chromium', 'keyring', ...(hasDisplay ? [] : (['xvfb'] as const)));
   if (!hasDisplay) await startXvfb();
   await buildInstances();
 

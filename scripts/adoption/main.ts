@@ -65,7 +65,7 @@ await run(async () => {
   // Exiting stops the servers that are running.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
   process.env.NEXT_TELEMETRY_DISABLED = '1';
-  requireSystem('electron', 'xvfb', 'chromium');
+  requireSystem('electron', 'xvfb', 'chromium', 'keyring');
   const [tarball] = await Promise.all([pack(dir), startXvfb()]);
   for (const app of apps) console.log(`${app.name}: ${await adopt(app, join(dir, app.name), tarball)}`);
 });

@@ -4,7 +4,6 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { pause } from '../../protocol/wait.ts';
-import { requireSystem } from './system-packages.ts';
 
 /** A bus that starts no services. A desktop's portal would mount a file system in the folder that we must delete. */
 const BUS = `<busconfig>
@@ -16,7 +15,6 @@ const LIST = ['--session', '--print-reply', '--dest=org.freedesktop.DBus', '/', 
 
 /** Starts a real, unlocked gnome-keyring on a session bus of its own. `env` reaches it. */
 export async function startKeyring(home: string) {
-  requireSystem('keyring');
   const base = { ...process.env, HOME: home, XDG_DATA_HOME: home, XDG_RUNTIME_DIR: home };
   writeFileSync(join(home, 'bus.conf'), BUS);
   const bus = spawn('dbus-daemon', [`--config-file=${join(home, 'bus.conf')}`, '--nofork', '--print-address'], {
