@@ -37,10 +37,10 @@ const nameOf = (user: User) => plainText(user.email ?? user.uid, 320);
 
 /** Asks once, for at most 2 s. False where the database cannot say. */
 async function wasRemoved(auth: Auth): Promise<boolean> {
-  const keeper = keepDevice(auth);
-  const device = await ownDevice(keeper);
+  const context = keepDevice(auth);
+  const device = await ownDevice(context);
   if (!device || !auth.currentUser) return false;
-  const record = askDatabase(keeper.context, auth.currentUser, 'GET', device.deviceId, 2000);
+  const record = askDatabase(context, auth.currentUser, 'GET', device.deviceId, 2000);
   return (await record.catch(traceFailure('reading the device’s record'))) === null;
 }
 
@@ -97,7 +97,7 @@ export const login: Run = async ({ args: [url], text, has }) => {
   if (isRemembered || earlier.length) await saveProfile({ ...profile, earlier });
   if (isRemembered) {
     // The command exits at once, which would cut short the stamp that the sign-in has begun.
-    return markSeen(keepDevice(auth).context);
+    return markSeen(keepDevice(auth));
   }
   if (mayRemember) warn();
   return signOutDevice(auth);

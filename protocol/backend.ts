@@ -25,6 +25,8 @@ export interface Proof {
 
 /** `appCheck` is the app's App Check token. The function does not ask for it, but a gateway before it may. */
 export interface Backend {
+  /** Saved with a device, so that a Node program finds the backend at its next start. A window does not know it. */
+  signInUrl?: string;
   localSuite(): Promise<LocalSuite>;
   pageConfig(): Promise<PageConfig>;
   /** With the claim, gives its pass. Without, gives a custom token. */
@@ -57,6 +59,7 @@ export function createBackend(
     });
 
   return {
+    signInUrl,
     async localSuite() {
       if (signInUrl.startsWith('http:')) return parseLocalSuite(request(LOCAL_PATH));
       throw invalidArgument(

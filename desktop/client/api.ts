@@ -14,29 +14,22 @@ export const browserCall =
     return (await import('./attempt/start.ts')).runAttempt(context, host, options, { op });
   };
 
-export const registerCall =
-  (getBackend: () => Backend, signInUrl?: string): Api['registerDevice'] =>
-  async (auth) => {
-    const context = contextOf(auth, getBackend());
-    return (await import('./device/register.ts')).registerDevice(context, signInUrl);
-  };
-
-/** A call of `device/list.ts` that settles. */
+/** A call of `device/calls.ts` that settles. */
 export const deviceCall =
-  (name: 'signOutDevice' | 'signOutEverywhere', getBackend?: () => Backend): Api['signOutDevice'] =>
-  async (auth, deviceId) => {
-    const context = contextOf(auth, getBackend?.());
-    return (await import('./device/list.ts'))[name](context, deviceId);
+  (name: 'registerDevice' | 'signOutDevice' | 'signOutEverywhere', getBackend?: () => Backend): Api['signOutDevice'] =>
+  async (given, deviceId) => {
+    const { auth } = contextOf(given, getBackend?.());
+    return (await import('./device/calls.ts'))[name](auth, deviceId);
   };
 
-/** A call of `device/list.ts` that goes on until it is stopped. */
+/** A call of `device/calls.ts` that goes on until it is stopped. */
 export const deviceWatch =
   (name: 'watchDevice' | 'onDevicesChanged', getBackend?: () => Backend) =>
-  (auth: AnyAuth, ...callbacks: unknown[]) => {
-    const context = contextOf(auth, getBackend?.());
+  (given: AnyAuth, ...callbacks: unknown[]) => {
+    const { auth } = contextOf(given, getBackend?.());
     const stopped = new AbortController();
-    void import('./device/list.ts').then((list) => {
-      if (!stopped.signal.aborted) Reflect.apply(list[name], undefined, [context, stopped.signal, ...callbacks]);
+    void import('./device/calls.ts').then((calls) => {
+      if (!stopped.signal.aborted) Reflect.apply(calls[name], undefined, [auth, stopped.signal, ...callbacks]);
     });
     return () => stopped.abort();
   };

@@ -1,8 +1,8 @@
-import type { Auth } from 'firebase/auth';
+import type { Auth, User } from 'firebase/auth';
 import type { Backend } from '../../protocol/backend.ts';
 import type { Attempt } from './attempt/start.ts';
 import { databaseUrlOf } from './database/url.ts';
-import type { Keeper } from './device/loop.ts';
+import type { SavedDevice } from './device/plan.ts';
 import { unwrapAuth } from './firebase/unwrap.ts';
 import type { AnyAuth } from './types.ts';
 
@@ -12,10 +12,23 @@ export interface AuthContext {
   /** A Node program names it only when it signs in. Until then it is that of the saved device, if any. */
   backend?: Backend;
   attempt?: Attempt;
-  keeper?: Keeper;
   /** The database of the emulators, as the local backend last named it. */
   localDatabase?: URL;
   hasCheckedPage?: boolean;
+  isKeepingDevice?: boolean;
+  /** The last work that has asked for the lock. */
+  queue?: Promise<unknown>;
+  retry?: ReturnType<typeof setTimeout>;
+  /** The device of the session, at the last look. */
+  own?: SavedDevice;
+  /** The device that the server has last said is gone. */
+  goneId?: string;
+  /** By device, a session that can remove its record. It is kept in memory, and for one try. */
+  sessions: Map<string, User>;
+  /** By device, the removal that is under way. */
+  removals: Map<string, Promise<void>>;
+  /** Called when this Auth has been signed out because its device was removed. */
+  watchers: Set<() => void>;
 }
 
 const contexts = new WeakMap<Auth, AuthContext>();
@@ -24,7 +37,8 @@ const contexts = new WeakMap<Auth, AuthContext>();
 export function contextOf(given: AnyAuth, backend?: Backend): AuthContext {
   const auth = unwrapAuth(given);
   databaseUrlOf(auth);
-  const context = contexts.get(auth) ?? { auth };
+  let context = contexts.get(auth);
+  context ??= { auth, sessions: new Map(), removals: new Map(), watchers: new Set() };
   contexts.set(auth, context);
   if (backend) context.backend = backend;
   return context;

@@ -2,7 +2,7 @@ import './only-window.ts';
 import { type FirebaseApp, getApp } from 'firebase/app';
 import type { Auth, Persistence } from 'firebase/auth';
 import { type GetDesktopAuthOptions, desktopAuth, webAuth } from '../drop-in/auth.ts';
-import { browserCall, deviceCall, deviceWatch, registerCall } from './api.ts';
+import { browserCall, deviceCall, deviceWatch } from './api.ts';
 import { persistenceOver } from './firebase/persistence.ts';
 import { ipcAuthStorage, ipcHost, isDesktop } from './host/ipc.ts';
 import type { Api } from './types.ts';
@@ -21,7 +21,7 @@ export const reauthenticateWithBrowser: Api['reauthenticateWithBrowser'] = /* @_
   'reauthenticate',
 );
 export const registerDevice: Api['registerDevice'] = async (auth) =>
-  isDesktop() ? registerCall(host)(auth) : undefined;
+  isDesktop() ? deviceCall('registerDevice', host)(auth) : undefined;
 export const watchDevice: Api['watchDevice'] = /* @__PURE__ */ deviceWatch('watchDevice', host);
 export const onDevicesChanged: Api['onDevicesChanged'] = /* @__PURE__ */ deviceWatch('onDevicesChanged', host);
 export const signOutDevice: Api['signOutDevice'] = /* @__PURE__ */ deviceCall('signOutDevice', host);

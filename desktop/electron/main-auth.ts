@@ -6,7 +6,7 @@ import type { Persistence } from 'firebase/auth';
 import type { Backend } from '../../protocol/backend.ts';
 import { invalidArgument } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
-import { browserCall, deviceCall, deviceWatch, registerCall } from '../client/api.ts';
+import { browserCall, deviceCall, deviceWatch } from '../client/api.ts';
 import { persistenceOver } from '../client/firebase/persistence.ts';
 import type { Host } from '../client/host/types.ts';
 import type { Api } from '../client/types.ts';
@@ -41,7 +41,7 @@ export const signInWithBrowser: Api['signInWithBrowser'] = /* @__PURE__ */ callA
 export const linkWithBrowser: Api['linkWithBrowser'] = /* @__PURE__ */ callAndReturn('link');
 export const reauthenticateWithBrowser: Api['reauthenticateWithBrowser'] =
   /* @__PURE__ */ callAndReturn('reauthenticate');
-export const registerDevice: Api['registerDevice'] = /* @__PURE__ */ registerCall(requireHost);
+export const registerDevice: Api['registerDevice'] = /* @__PURE__ */ deviceCall('registerDevice', requireHost);
 export const watchDevice: Api['watchDevice'] = /* @__PURE__ */ deviceWatch('watchDevice', requireHost);
 export const onDevicesChanged: Api['onDevicesChanged'] = /* @__PURE__ */ deviceWatch('onDevicesChanged', requireHost);
 export const signOutDevice: Api['signOutDevice'] = /* @__PURE__ */ deviceCall('signOutDevice', requireHost);

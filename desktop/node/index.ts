@@ -5,7 +5,7 @@ import { createBackend } from '../../protocol/backend.ts';
 import { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Operation } from '../../protocol/link.ts';
 import type { AuthStorage } from '../client/host/storage.ts';
-import { browserCall, deviceCall, deviceWatch, registerCall } from '../client/api.ts';
+import { browserCall, deviceCall, deviceWatch } from '../client/api.ts';
 import { persistenceOver } from '../client/firebase/persistence.ts';
 import type { AnyAuth, Api, SignInOptions } from '../client/types.ts';
 import { createHost } from '../system/attempts.ts';
@@ -75,8 +75,8 @@ export const signOutDevice: Api['signOutDevice'] = /* @__PURE__ */ deviceCall('s
 
 /** Makes this installation a device of a user who has just signed in by other means, such as a password. */
 export async function registerDevice(auth: AnyAuth, options: Pick<NativeOptions, 'signInUrl' | 'deviceName'>) {
-  const settings = checkSettings(options);
-  return registerCall(() => createBackend(settings), settings.signInUrl)(auth);
+  const backend = createBackend(checkSettings(options));
+  return deviceCall('registerDevice', () => backend)(auth);
 }
 
 const storages = new WeakMap<Persistence, AuthStorage>();

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import * as sdk from 'firebase/auth';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { keepDevice, settleDevice } from '../../desktop/client/device/keeper.ts';
+import { keepDevice } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL } from '../../emulator/addresses.ts';
 import { verifySignIn } from '../../functions/index.ts';
@@ -12,6 +12,7 @@ import { LOCAL } from '../../scripts/build/app.ts';
 import { PASSWORD, claimOf, deviceIds, guest, passwordUser, startLink } from '../support/account.js';
 import { account, approve, databaseUrl, newEmail, post, updateAccount, write } from '../support/backend.js';
 import { desktop, newAuth, signedIn, startSignIn } from '../support/client.js';
+import { settleDevice } from '../support/device.js';
 import { site } from '../support/servers.js';
 import { tempDir } from '../support/temp.js';
 

@@ -1,9 +1,9 @@
 // The limits that docs/troubleshooting.md states are measured in bench/. Here each attempt must end, and end rightly.
 import { describe, expect, test } from 'vitest';
-import { settleDevice } from '../../desktop/client/device/keeper.ts';
 import { AUTH_URL, NAMESPACE, PORTS } from '../../emulator/addresses.ts';
 import { account, approve, nodeOf, write } from '../support/backend.js';
 import { newAuth, startSignIn } from '../support/client.js';
+import { settleDevice } from '../support/device.js';
 import { throughProxy } from '../support/proxied.js';
 import { forward, serve } from '../support/servers.js';
 

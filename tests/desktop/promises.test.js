@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { deleteApp } from 'firebase/app';
 import * as sdk from 'firebase/auth';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { settleDevice } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL, NAMESPACE, PORTS, PROJECT } from '../../emulator/addresses.ts';
 import { approveSignIn } from '../../emulator/testing.ts';
@@ -20,6 +19,7 @@ import {
 } from '../support/account.js';
 import { account, approve, authApi, devicesOf, newEmail, nodeOf, updateAccount } from '../support/backend.js';
 import { desktop, newAuth, signedIn, startSignIn } from '../support/client.js';
+import { settleDevice } from '../support/device.js';
 import { faultyProxy, forward, serve, site } from '../support/servers.js';
 import { tempDir } from '../support/temp.js';
 

@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import { deleteApp, initializeApp } from 'firebase/app';
 import { connectAuthEmulator, initializeAuth, signOut } from 'firebase/auth';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { keepDevice, settleDevice } from '../../desktop/client/device/keeper.ts';
+import { keepDevice } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL } from '../../emulator/addresses.ts';
 import { LOCAL } from '../../scripts/build/app.ts';
 import { claimOf, deviceIds } from '../support/account.js';
 import { newAuth, signedIn } from '../support/client.js';
+import { settleDevice } from '../support/device.js';
 import { tempDir } from '../support/temp.js';
 
 const newFile = () => join(tempDir(), 'saved.json');

@@ -8,13 +8,14 @@ import { deleteApp, initializeApp } from 'firebase/app';
 import { connectAuthEmulator, initializeAuth, onAuthStateChanged } from 'firebase/auth';
 import { decodeJwt } from 'jose';
 import { vi } from 'vitest';
-import { keepDevice, settleDevice } from '../../desktop/client/device/keeper.ts';
+import { keepDevice } from '../../desktop/client/device/keeper.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL, DATABASE_URL, PROJECT } from '../../emulator/addresses.ts';
 import { approveSignIn } from '../../emulator/testing.ts';
 import { LOCAL } from '../../scripts/build/app.ts';
 import { PASSWORD } from '../support/account.js';
 import { account, authApi, devicesOf, newEmail, write } from '../support/backend.js';
+import { settleDevice } from '../support/device.js';
 import { site } from '../support/servers.js';
 
 const FILE = 'saved.json';

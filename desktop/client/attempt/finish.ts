@@ -1,6 +1,5 @@
 // The second half of a sign-in, loaded on demand: from envelope and code to a signed-in Auth.
 import type { Auth, User, UserCredential } from 'firebase/auth';
-import { fromAuthError } from '../../../protocol/auth-errors.ts';
 import { type Code, parseCode } from '../../../protocol/code.ts';
 import { type Contents, unseal } from '../../../protocol/envelope.ts';
 import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../../../protocol/errors.ts';
@@ -9,7 +8,7 @@ import { preflight } from '../../../protocol/preflight.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { deferred, ignore, within } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
-import { keeperOf } from '../device/keeper.ts';
+import { keepDevice } from '../device/keeper.ts';
 import { markSeen } from '../device/records.ts';
 import type { AttemptRequest } from '../host/types.ts';
 import type { SignInState, Waiting } from '../types.ts';
@@ -27,7 +26,6 @@ export interface Trip extends AttemptRequest {
   context: AuthContext;
   /** The account as it was when the trip began. */
   user: User | null;
-  signInUrl: string;
   /** Aborts when the attempt is over. An answer that comes after that signs nobody in. */
   signal: AbortSignal;
   waiting: Waiting;
@@ -54,7 +52,7 @@ async function checkPage({ context, ...request }: Trip): Promise<void> {
 export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined): Promise<UserCredential> {
   const { context, id, signal, waiting } = trip;
   signal.throwIfAborted();
-  keeperOf(context);
+  keepDevice(context.auth);
   const opened = deferred<Contents | DesktopAuthError>();
   // A retried approval replaces the envelope, and the browser may hold the code of either.
   const envelopes = new Set<string>();
@@ -111,7 +109,7 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey | undefined
   if (contents instanceof DesktopAuthError) throw contents;
   trip.show({ status: 'signing-in' });
   const late = () => Promise.reject(new DesktopAuthError('sign-in-failed', { detail: noAnswerFrom(context.auth) }));
-  const redeemed = redeem(trip, contents).catch((cause) => Promise.reject(fromAuthError(cause, 'sign-in-failed')));
+  const redeemed = redeem(trip, contents);
   const [credential, isCollected] = await Promise.all([within(SIGN_IN_MS, redeemed, late), relay.remove()]);
   // The sweep removes a device whose node is still there, unless it has been seen.
   if (!isCollected) await markSeen(context);

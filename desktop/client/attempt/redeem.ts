@@ -2,18 +2,15 @@
 // session apart from Auth's user, so that after a refusal or a failure no window has seen a change.
 import * as firebase from 'firebase/auth';
 import type { AuthCredential, User, UserCredential } from 'firebase/auth';
-import { decodeJwt } from 'jose/jwt/decode';
 import type { Contents } from '../../../protocol/envelope.ts';
 import { DesktopAuthError, type ErrorName, codeOf } from '../../../protocol/errors.ts';
 import { hasProvider } from '../../../protocol/offer.ts';
-import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
 import type { ProviderResult } from '../../../protocol/provider-result.ts';
 import { throughOutage } from '../../../protocol/retry.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
-import { keeperOf } from '../device/keeper.ts';
-import { review, settleBriefly, withLock } from '../device/loop.ts';
-import { requestClaim } from '../device/records.ts';
-import { saveNewDevice } from '../device/saved.ts';
+import { changeSession } from '../device/loop.ts';
+import { openSession, requestClaim } from '../device/records.ts';
+import { signedInUser } from '../firebase/auth.ts';
 import * as internals from '../firebase/session.ts';
 import type { Trip } from './finish.ts';
 
@@ -22,10 +19,10 @@ const LINK_TRIES = 3;
 const IN_USE = /^auth\/((credential|email)-already-in-use|account-exists-with-different-credential)$/;
 
 /** The user who began the attempt, if they are still signed in. */
-function sameUser({ context: { auth }, user }: Trip): User {
-  if (!auth.currentUser) throw new DesktopAuthError('not-signed-in');
-  if (auth.currentUser.uid !== user?.uid) throw new DesktopAuthError('user-mismatch');
-  return auth.currentUser;
+function sameUser({ context, user: before }: Trip): User {
+  const user = signedInUser(context.auth);
+  if (user.uid !== before?.uid) throw new DesktopAuthError('user-mismatch');
+  return user;
 }
 
 /** For an identity that belongs to another account. Only a popup call's error holds its credential, as apps log errors. */
@@ -39,12 +36,7 @@ async function newSession(trip: Trip, { customToken, result, pass }: Contents): 
     throw taken(trip, 'other-provider', 'auth/account-exists-with-different-credential', result);
   // A page that is newer than its function.
   if (!customToken) throw new DesktopAuthError('backend-outdated');
-  const { uid, claims } = decodeJwt<{ uid: string; claims: { desktopAuth: DesktopAuthClaim } }>(customToken);
-  const saving = saveNewDevice(trip.context.auth, { uid, pass, signInUrl: trip.signInUrl }, claims.desktopAuth);
-  const session = await internals
-    .exchangeCustomToken(trip.context.auth, customToken, trip.signal)
-    .finally(() => saving);
-  keeperOf(trip.context).sessions.set(claims.desktopAuth.deviceId, session);
+  const session = await openSession(trip.context, customToken, pass, trip.signal);
   if (trip.scopes && !result) throw new DesktopAuthError('backend-outdated');
   trip.signal.throwIfAborted();
   return session;
@@ -91,8 +83,7 @@ async function applyCredential(draft: User, credential: AuthCredential, isLinked
 }
 
 async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
-  const { context, id, signal, signInUrl } = trip;
-  const keeper = keeperOf(context);
+  const { context, id, signal } = trip;
   const user = sameUser(trip);
   const credential = credentialIn(result);
   if (uid && uid !== user.uid) throw taken(trip, 'credential-already-in-use', 'auth/credential-already-in-use', result);
@@ -110,20 +101,14 @@ async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
     delete Object(cause).customData;
     throw IN_USE.test(code) ? taken(trip, 'credential-already-in-use', code, result) : cause;
   });
+  async function claim() {
+    // A linked guest's token may still say "anonymous", which the function refuses.
+    if (internals.claimsOf(draft).firebase?.sign_in_provider === 'anonymous')
+      await firebase.reauthenticateWithCredential(draft, credential);
+    return requestClaim(context, draft, { pass: context.own?.pass, id });
+  }
   try {
-    const { session, pass } = await throughOutage(
-      async () => {
-        // A linked guest's token may still say "anonymous", which the function refuses.
-        if (internals.claimsOf(draft).firebase?.sign_in_provider === 'anonymous')
-          await firebase.reauthenticateWithCredential(draft, credential);
-        return requestClaim(context, draft, { pass: keeper.own?.pass, id });
-      },
-      signal,
-      LINK_TRIES,
-    );
-    const claim = internals.claimsOf(session ?? draft).desktopAuth;
-    await saveNewDevice(context.auth, { uid: user.uid, pass, signInUrl }, claim);
-    if (claim) keeper.sessions.set(claim.deviceId, session ?? draft);
+    const { session } = await throughOutage(claim, signal, LINK_TRIES);
     signal.throwIfAborted();
     await becomeLinked(sameUser(trip), session ?? draft);
   } catch (error) {
@@ -135,17 +120,10 @@ async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
 
 const OPERATIONS = { signIn, reauthenticate, link };
 
-export function redeem(trip: Trip, contents: Contents): Promise<UserCredential> {
+export async function redeem(trip: Trip, contents: Contents): Promise<UserCredential> {
   const { context, op = 'signIn' } = trip;
-  const keeper = keeperOf(context);
-  return withLock<UserCredential>(keeper, async () => {
-    await review(keeper);
-    await OPERATIONS[op](trip, contents);
-    const { user } = await review(keeper);
-    // Another window or process has signed out meanwhile.
-    if (!user) throw new DesktopAuthError('not-signed-in');
-    const { providerId = internals.claimsOf(user).desktopAuth?.provider, isNewUser, ...result } = contents.result ?? {};
-    const response = internals.withTokenResponse({ ...result, providerId, isNewUser: op === 'signIn' && isNewUser });
-    return { ...response, user, providerId: providerId ?? null, operationType: op };
-  }).finally(() => settleBriefly(keeper));
+  const user = await changeSession(context, () => OPERATIONS[op](trip, contents));
+  const { providerId = internals.claimsOf(user).desktopAuth?.provider, isNewUser, ...result } = contents.result ?? {};
+  const response = internals.withTokenResponse({ ...result, providerId, isNewUser: op === 'signIn' && isNewUser });
+  return { ...response, user, providerId: providerId ?? null, operationType: op };
 }

@@ -5,18 +5,18 @@ import { DesktopAuthError, codeOf } from '../../../protocol/errors.ts';
 import { providerToLink, providerToReauthenticate, providersFor } from '../../../protocol/offer.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import type { AuthContext } from '../context.ts';
-import { keeperOf } from '../device/keeper.ts';
+import { keepDevice } from '../device/keeper.ts';
 import { onRecordGone, ownDevice } from '../device/loop.ts';
 import { requestClaim } from '../device/records.ts';
-import { claimsOf, draftOf } from '../firebase/session.ts';
+import { claimsOf, deviceIdOf, draftOf } from '../firebase/session.ts';
 import type { AttemptRequest, Host } from '../host/types.ts';
 
 /** Firebase would let a removed device link a provider, and so give it a way back in. */
 async function requireLiveDevice(context: AuthContext, user: User): Promise<void> {
-  const deviceId = claimsOf(user).desktopAuth?.deviceId;
+  const deviceId = deviceIdOf(user);
   if (!deviceId) return;
   await requestClaim(context, user, {}).catch(async (error: unknown) => {
-    if (codeOf(error) === 'desktop-auth/device-removed') await onRecordGone(keeperOf(context), deviceId);
+    if (codeOf(error) === 'desktop-auth/device-removed') await onRecordGone(keepDevice(context.auth), deviceId);
     throw error;
   });
 }
@@ -33,7 +33,7 @@ function currentAccount({ auth }: AuthContext, user: User): Promise<User> {
 /** Rejects what the deployed backend cannot do, or what would harm the account, while the user is still unchanged. */
 export async function completeRequest(context: AuthContext, host: Host, request: AttemptRequest, known: User | null) {
   const { id, op, scopes, credential } = request;
-  const replaces = op === 'link' ? undefined : (await ownDevice(keeperOf(context)))?.deviceId;
+  const replaces = op === 'link' ? undefined : (await ownDevice(keepDevice(context.auth)))?.deviceId;
   if (!op && !scopes && !credential) return { request: { ...request, replaces }, user: known };
 
   const [config, user] = await Promise.all([host.pageConfig(), op && known ? currentAccount(context, known) : known]);

@@ -134,8 +134,7 @@ function start(context: AuthContext, host: Host, options: SignInOptions, kind: K
 
     // The database SDK and the decryption load only now, while the user is in the browser.
     const { finishSignIn } = await import('./finish.ts');
-    const signInUrl = links.link.split('#')[0] ?? '';
-    const trip = { ...request, context, user, signal, signInUrl, waiting, show, onReady: submit.resolve };
+    const trip = { ...request, context, user, signal, waiting, show, onReady: submit.resolve };
     return finishSignIn(trip, privateKey);
   }
   run().then(finish, fail);

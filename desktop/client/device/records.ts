@@ -1,5 +1,6 @@
 // What the app asks of the backend and the database about a device.
 import type { User } from 'firebase/auth';
+import { decodeJwt } from 'jose/jwt/decode';
 import type { Proof } from '../../../protocol/backend.ts';
 import { codeOf } from '../../../protocol/errors.ts';
 import { devicesOf } from '../../../protocol/owner.ts';
@@ -7,8 +8,9 @@ import { trace, traceFailure } from '../../../protocol/trace.ts';
 import type { AuthContext } from '../context.ts';
 import type { Method } from '../database/channel.ts';
 import { appCheckTokenOf } from '../firebase/app-check.ts';
-import { claimsOf, exchangeCustomToken } from '../firebase/session.ts';
+import { claimsOf, deviceIdOf, exchangeCustomToken } from '../firebase/session.ts';
 import type { SavedDevice } from './plan.ts';
+import { updateSaved, withDevices } from './saved.ts';
 
 const EXCHANGE_MS = 30_000;
 
@@ -24,20 +26,30 @@ export function mayUseDatabase(user: User): boolean {
   return Boolean(desktopAuth) || firebase?.sign_in_provider !== 'custom';
 }
 
+/** Trades a custom token for a session, and saves its device. If no Auth takes it up, the loop removes its record. */
+export async function openSession(context: AuthContext, token: string, pass: string | undefined, signal: AbortSignal) {
+  const { auth, backend } = context;
+  const { uid, claims } = decodeJwt<{ uid: string; claims: { desktopAuth: { deviceId: string } } }>(token);
+  const device = { uid, deviceId: claims.desktopAuth.deviceId, pass, signInUrl: backend?.signInUrl };
+  const saving = updateSaved(auth, (saved) => withDevices(saved, device)).catch(traceFailure('saving the device'));
+  const session = await exchangeCustomToken(auth, token, signal).finally(() => saving);
+  context.sessions.set(device.deviceId, session);
+  return session;
+}
+
 /** Gives the device's pass and, if `user` lacks the claim, a session that has it. `user` is not changed. */
-export async function requestClaim({ auth, backend }: AuthContext, user: User, proof: Proof) {
+export async function requestClaim(context: AuthContext, user: User, proof: Proof) {
   trace('asking for the device’s claim');
-  const [idToken, appCheck] = await Promise.all([user.getIdToken(), appCheckTokenOf(auth.app)]);
-  const { customToken, pass } = (await backend?.claimDevice(idToken, proof, appCheck)) ?? {};
-  const session = customToken ? await exchangeCustomToken(auth, customToken, AbortSignal.timeout(EXCHANGE_MS)) : null;
+  const [idToken, appCheck] = await Promise.all([user.getIdToken(), appCheckTokenOf(context.auth.app)]);
+  const { customToken, pass } = (await context.backend?.claimDevice(idToken, proof, appCheck)) ?? {};
+  const session = customToken ? await openSession(context, customToken, pass, AbortSignal.timeout(EXCHANGE_MS)) : null;
   return { session, pass };
 }
 
 export async function markSeen(context: AuthContext): Promise<void> {
   const user = context.auth.currentUser;
-  const claim = user && claimsOf(user).desktopAuth;
-  if (claim)
-    await askDatabase(context, user, 'PUT', `${claim.deviceId}/lastSeenAt`).catch(traceFailure('stamping the device'));
+  const id = user && deviceIdOf(user);
+  if (id) await askDatabase(context, user, 'PUT', `${id}/lastSeenAt`).catch(traceFailure('stamping the device'));
 }
 
 /**
@@ -60,5 +72,5 @@ export async function removeRecord(context: AuthContext, { deviceId, pass }: Sav
 /** For a deleted user, whose last ID token still works. The rules ask that the caller's own record goes last. */
 export async function removeOtherRecords(context: AuthContext, user: User): Promise<void> {
   for (const id of Object.keys((await askDatabase(context, user, 'GET')) ?? {}))
-    if (id !== 'uid' && id !== claimsOf(user).desktopAuth?.deviceId) await askDatabase(context, user, 'DELETE', id);
+    if (id !== 'uid' && id !== deviceIdOf(user)) await askDatabase(context, user, 'DELETE', id);
 }

@@ -1,6 +1,5 @@
 // Keeps the installation's devices wherever Auth keeps the user. Callers hold the lock.
 import type { Auth } from 'firebase/auth';
-import { traceFailure } from '../../../protocol/trace.ts';
 import { type Store, keyOf } from '../firebase/auth.ts';
 import { storeOf } from '../firebase/instance.ts';
 import type { Saved, SavedDevice } from './plan.ts';
@@ -35,12 +34,6 @@ export function withDevices(saved: Saved, ...devices: (SavedDevice | undefined)[
   const known = [saved.own, ...saved.left].map((device) => device?.deviceId);
   const added = devices.flatMap((device) => (device && !known.includes(device.deviceId) ? [device] : []));
   return { ...saved, left: [...saved.left, ...added] };
-}
-
-/** Saves a device before it is used. If no session comes to claim it, the loop removes its record. */
-export async function saveNewDevice(auth: Auth, device: Omit<SavedDevice, 'deviceId'>, claim?: { deviceId: string }) {
-  const added = claim && { ...device, deviceId: claim.deviceId };
-  await updateSaved(auth, (saved) => withDevices(saved, added)).catch(traceFailure('saving the device'));
 }
 
 /** Brings the devices from another persistence. Auth moves its user, and knows nothing of them. */

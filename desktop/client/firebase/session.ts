@@ -31,6 +31,8 @@ const inner = (user: User) => user as InternalUser;
 /** From the token at hand, so it also works offline. */
 export const claimsOf = (user: User): Claims => decodeJwt<Claims>(inner(user).stsTokenManager.accessToken);
 
+export const deviceIdOf = (user: User): string | undefined => claimsOf(user).desktopAuth?.deviceId;
+
 /** A copy that Auth neither saves nor signs out. */
 export const cloneUser = (auth: Auth, user: User): User => inner(user)._clone(auth);
 

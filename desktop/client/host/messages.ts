@@ -8,7 +8,7 @@ export const CHANNEL = 'firebase-desktop-auth';
 /** The one global that the preload adds to a window. */
 export const GLOBAL = 'firebaseDesktopAuth';
 
-export type Calls = Omit<Host, 'begin'> &
+export type Calls = Omit<Host, 'begin' | 'signInUrl'> &
   Omit<Required<AuthStorage>, 'watch' | 'withLock'> & {
     begin(request: AttemptRequest): Promise<Links>;
     lock(): Promise<void>;

@@ -1,5 +1,6 @@
 // The public calls about the signed-in user's devices.
-import { type User, onIdTokenChanged } from 'firebase/auth';
+import { type Auth, type User, onIdTokenChanged } from 'firebase/auth';
+import { v4 as uuid } from 'uuid';
 import { type Device, type DeviceRecords, toDevices } from '../../../protocol/device.ts';
 import { DesktopAuthError, asDesktopAuthError, invalidArgument, tellDeveloper } from '../../../protocol/errors.ts';
 import { devicesOf } from '../../../protocol/owner.ts';
@@ -9,37 +10,46 @@ import { clearOnAbort } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
 import { type ChannelOptions, openChannel } from '../database/channel.ts';
 import { appCheckTokenOf } from '../firebase/app-check.ts';
-import { keeperOf } from './keeper.ts';
-import { onRecordGone, ownDevice, settleBriefly, withLock } from './loop.ts';
-import { askDatabase, markSeen, mayUseDatabase } from './records.ts';
+import { signOutAtOnce, signedInUser } from '../firebase/auth.ts';
+import { replaceTokens } from '../firebase/session.ts';
+import { keepDevice } from './keeper.ts';
+import { changeSession, onRecordGone, ownDevice, settleBriefly, withLock } from './loop.ts';
+import { askDatabase, markSeen, mayUseDatabase, requestClaim } from './records.ts';
 
 const POLL_MS = 10_000;
 const RETRY_MS = 5000;
 const RETRY_REFUSED_MS = 60_000;
 const SEEN_EVERY_MS = 3_600_000;
 
-function signedInUser({ auth }: AuthContext): User {
-  if (!auth.currentUser) throw new DesktopAuthError('not-signed-in');
-  return auth.currentUser;
-}
-
-export async function signOutDevice(context: AuthContext, deviceId?: string): Promise<void> {
-  const keeper = keeperOf(context);
-  if (deviceId === undefined) return context.auth.signOut();
-  if (!isDatabaseKey(deviceId)) throw invalidArgument('That is not a device’s id.');
-  if (deviceId === (await ownDevice(keeper))?.deviceId) return context.auth.signOut();
-  await askDatabase(context, signedInUser(context), 'DELETE', deviceId);
-}
-
-export async function signOutEverywhere(context: AuthContext): Promise<void> {
-  const keeper = keeperOf(context);
-  // Under the lock, or a window that sees its record go would take that for a removal.
-  await withLock(keeper, async () => {
-    const idToken = await signedInUser(context).getIdToken();
-    await context.backend?.signOutEverywhere(idToken, await appCheckTokenOf(context.auth.app));
-    await keeper.signOut();
+export async function registerDevice(auth: Auth): Promise<void> {
+  const context = keepDevice(auth);
+  await changeSession(context, async () => {
+    const user = signedInUser(auth);
+    if (context.own) return;
+    const { session } = await requestClaim(context, user, { id: uuid(), register: true });
+    if (!session) throw new DesktopAuthError('backend-outdated');
+    await replaceTokens(user, session);
   });
-  await settleBriefly(keeper);
+  await markSeen(context);
+}
+
+export async function signOutDevice(auth: Auth, deviceId?: string): Promise<void> {
+  const context = keepDevice(auth);
+  if (deviceId === undefined) return auth.signOut();
+  if (!isDatabaseKey(deviceId)) throw invalidArgument('That is not a device’s id.');
+  if (deviceId === (await ownDevice(context))?.deviceId) return auth.signOut();
+  await askDatabase(context, signedInUser(auth), 'DELETE', deviceId);
+}
+
+export async function signOutEverywhere(auth: Auth): Promise<void> {
+  const context = keepDevice(auth);
+  // Under the lock, or a window that sees its record go would take that for a removal.
+  await withLock(context, async () => {
+    const idToken = await signedInUser(auth).getIdToken();
+    await context.backend?.signOutEverywhere(idToken, await appCheckTokenOf(auth.app));
+    await signOutAtOnce(auth);
+  });
+  await settleBriefly(context);
 }
 
 type Listen = (channel: Omit<ChannelOptions, 'user'> & { user: User }, deviceId?: string) => Promise<void>;
@@ -59,7 +69,7 @@ function forEachSession(context: AuthContext, signal: AbortSignal, listen: Liste
       clearOnAbort(own, setTimeout(start, error.code.endsWith('unreachable') ? RETRY_MS : RETRY_REFUSED_MS, user));
     }
     if (!user) return;
-    Promise.all([devicesOf(user.uid), ownDevice(keeperOf(context))])
+    Promise.all([devicesOf(user.uid), ownDevice(context)])
       .then(([path, device]) => listen({ path, user, signal: own, onError }, device?.deviceId))
       .catch((cause) => onError(asDesktopAuthError(cause, 'database-unreachable')));
   }
@@ -75,28 +85,29 @@ function forEachSession(context: AuthContext, signal: AbortSignal, listen: Liste
   });
 }
 
-export function watchDevice(context: AuthContext, signal: AbortSignal, onRemoved?: () => void): void {
-  const keeper = keeperOf(context);
+export function watchDevice(auth: Auth, signal: AbortSignal, onRemoved?: () => void): void {
+  const context = keepDevice(auth);
   const watcher = () => onRemoved?.();
-  keeper.watchers.add(watcher);
-  signal.addEventListener('abort', () => keeper.watchers.delete(watcher));
+  context.watchers.add(watcher);
+  signal.addEventListener('abort', () => context.watchers.delete(watcher));
 
   forEachSession(context, signal, async (list, deviceId) => {
     // A device that cannot read its record hears of a removal when it asks for its claim.
     if (!deviceId || !mayUseDatabase(list.user)) return;
     const channel = await openChannel(context, { ...list, path: `${list.path}/${deviceId}` });
-    channel.watch((record) => record ?? onRecordGone(keeper, deviceId), POLL_MS);
+    channel.watch((record) => record ?? onRecordGone(context, deviceId), POLL_MS);
     clearOnAbort(list.signal, setInterval(markSeen, SEEN_EVERY_MS, context));
     await markSeen(context);
   });
 }
 
 export function onDevicesChanged(
-  context: AuthContext,
+  auth: Auth,
   signal: AbortSignal,
   next: (devices: (Device & { current: boolean })[]) => void,
   onError?: (error: DesktopAuthError) => void,
 ): void {
+  const context = keepDevice(auth);
   const listen: Listen = async (list, own) => {
     const report = (records: DeviceRecords | null) =>
       next(toDevices(records).map((device) => ({ ...device, current: device.id === own })));
