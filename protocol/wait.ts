@@ -10,12 +10,13 @@ export function within<T, L>(ms: number, work: Promise<T>, late: () => L | Promi
 export const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** `Promise.withResolvers`, which Electron 25 lacks. */
-export function deferred<T = void>(): { promise: Promise<T>; resolve: (value: T) => void } {
+export function deferred<T = void>() {
   let resolve!: (value: T) => void;
-  const promise = new Promise<T>((settle) => {
-    resolve = settle;
+  let reject!: (error: unknown) => void;
+  const promise = new Promise<T>((...settlers) => {
+    [resolve, reject] = settlers;
   });
-  return { promise, resolve };
+  return { promise, resolve, reject };
 }
 
 export const ignore = (): undefined => undefined;

@@ -1,40 +1,93 @@
-import { DesktopAuthError } from '../../../protocol/errors.ts';
+// Watches the sign-in's node in the database, and opens its envelope with a code.
+import { type Code, parseCode } from '../../../protocol/code.ts';
+import { type Contents, unseal } from '../../../protocol/envelope.ts';
+import { DesktopAuthError, errorName, misconfigured, tellDeveloper } from '../../../protocol/errors.ts';
 import { SIGN_INS, type SignInNode } from '../../../protocol/paths.ts';
-import { deferred, within } from '../../../protocol/wait.ts';
+import { trace, traceFailure } from '../../../protocol/trace.ts';
+import { deferred, ignore, within } from '../../../protocol/wait.ts';
 import { openChannel, unreachable } from '../database/channel.ts';
 import type { Trip } from './finish.ts';
 
+/** How long the browser has to bring the code before the app asks for it. */
+const CODE_GRACE_MS = 1500;
+/** How long a code waits for its envelope before the socket is doubted. */
+const ENVELOPE_GRACE_MS = 400;
 const FIRST_ANSWER_MS = 20_000;
 const FRESH_ANSWER_MS = 15_000;
 const POLL_MS = 2000;
-const DELETE_MS = 3000;
 
-/** Watches one sign-in node, and reports each value or the error that ends the attempt. */
-export async function watchNode({ context, id, signal }: Trip, next: (node: SignInNode | DesktopAuthError) => void) {
+const TWO_DATABASES =
+  'A code arrived, but the database has no sign-in for it. Check that the app’s databaseURL is the database that the function uses.';
+
+/** Resolves once a code has opened an envelope. The key is let go then, as the app may hold on to `submitCode`. */
+export async function awaitContents(trip: Trip, privateKey: CryptoKey | undefined) {
+  const { context, id, signal, waiting } = trip;
+  const opened = deferred<Contents>();
+  // A retried approval replaces the envelope, and the browser may hold the code of either.
+  const envelopes = new Set<string>();
   let answer = deferred();
   let hasNode = false;
-  // The rules stop showing a node once it has expired.
-  const onError = (error: DesktopAuthError) =>
-    next(hasNode && error.code === 'desktop-auth/database-denied' ? new DesktopAuthError('timeout') : error);
-  const channel = await openChannel(context, { path: `${SIGN_INS}/${id}`, signal, onError });
-  within(FIRST_ANSWER_MS, answer.promise, unreachable).catch(onError);
-  signal.addEventListener('abort', () => answer.resolve());
-  const reread = channel.watch<SignInNode>((node) => {
-    hasNode ||= Boolean(node);
-    if (node) next(node);
+  let accepted: Code | undefined;
+  let askForCode: ReturnType<typeof setTimeout> | undefined;
+
+  const fail = (error: DesktopAuthError) => (accepted ? undefined : trip.fail(error));
+
+  function onNode(node: SignInNode | null): void {
     answer.resolve();
     answer = deferred();
-  }, POLL_MS);
+    hasNode ||= Boolean(node);
+    if (node?.error) fail(new DesktopAuthError(errorName(node.error) ?? 'sign-in-failed'));
+    if (typeof node?.envelope !== 'string') return;
+    trace('an envelope has come');
+    envelopes.add(node.envelope);
+    if (node.typedCode !== false && waiting.phoneLink)
+      askForCode ??= setTimeout(trip.show, CODE_GRACE_MS, { status: 'needs-code', ...waiting });
+  }
 
-  return {
-    /** Resolves at the next value, however it comes. */
-    next: () => answer.promise,
-    refresh(): Promise<void> {
-      const fresh = within(FRESH_ANSWER_MS, answer.promise, unreachable);
-      reread();
-      return fresh;
-    },
-    /** Gives whether the node has gone. One that stays is sealed, and expires. */
-    remove: async (): Promise<boolean> => (await within(DELETE_MS, channel.send('DELETE'), () => false)) !== false,
-  };
+  // The rules stop showing a node once it has expired.
+  const onError = (error: DesktopAuthError) =>
+    fail(hasNode && error.code === 'desktop-auth/database-denied' ? new DesktopAuthError('timeout') : error);
+  const channel = await openChannel(context, { path: `${SIGN_INS}/${id}`, signal, onError });
+  signal.throwIfAborted();
+  const reread = channel.watch(onNode, POLL_MS);
+  within(FIRST_ANSWER_MS, answer.promise, unreachable).catch(onError);
+  signal.addEventListener('abort', () => {
+    answer.resolve();
+    opened.reject(new DesktopAuthError('cancelled'));
+  });
+
+  async function opens(code: Code): Promise<boolean> {
+    for (const envelope of envelopes) {
+      const contents = privateKey && (await unseal(envelope, id, privateKey, code));
+      if (!contents) continue;
+      accepted = code;
+      opened.resolve(contents);
+      return true;
+    }
+    return code === accepted;
+  }
+
+  async function readAfresh(): Promise<void> {
+    reread();
+    await within(FRESH_ANSWER_MS, answer.promise, unreachable);
+    if (!envelopes.size && !signal.aborted) tellDeveloper(misconfigured(TWO_DATABASES));
+  }
+
+  // With an envelope at hand, the code may only be mistyped, so the attempt goes on.
+  const onSilence = (error: DesktopAuthError) => (envelopes.size ? traceFailure('reading afresh') : fail)(error);
+  trip.onReady(async (text) => {
+    const code = parseCode(text);
+    if (!code) throw new DesktopAuthError('invalid-code');
+    if (await opens(code)) return;
+    if (privateKey) await within(ENVELOPE_GRACE_MS, answer.promise, ignore);
+    if (await opens(code)) return;
+    if (privateKey) await readAfresh().catch(onSilence);
+    if (!(await opens(code))) throw new DesktopAuthError('wrong-code');
+  });
+
+  const contents = await opened.promise.finally(() => {
+    privateKey = undefined;
+    clearTimeout(askForCode);
+  });
+  return { contents, channel };
 }
