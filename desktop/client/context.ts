@@ -16,8 +16,7 @@ export interface AuthContext {
   localDatabase?: URL;
   hasCheckedPage?: boolean;
   isKeepingDevice?: boolean;
-  /** The last work that has asked for the lock. */
-  queue?: Promise<unknown>;
+  enqueue?: <T>(work: () => Promise<T>) => Promise<T>;
   retry?: ReturnType<typeof setTimeout>;
   /** The device of the session, at the last look. */
   own?: SavedDevice;
@@ -29,6 +28,8 @@ export interface AuthContext {
   removals: Map<string, Promise<void>>;
   /** Called when this Auth has been signed out because its device was removed. */
   watchers: Set<() => void>;
+  /** `auth.signOut` from before we wrapped it, which does not wait for the lock. */
+  signOutAtOnce(): Promise<void>;
 }
 
 const contexts = new WeakMap<Auth, AuthContext>();
@@ -37,8 +38,13 @@ const contexts = new WeakMap<Auth, AuthContext>();
 export function contextOf(given: AnyAuth, backend?: Backend): AuthContext {
   const auth = unwrapAuth(given);
   databaseUrlOf(auth);
-  let context = contexts.get(auth);
-  context ??= { auth, sessions: new Map(), removals: new Map(), watchers: new Set() };
+  const context: AuthContext = contexts.get(auth) ?? {
+    auth,
+    sessions: new Map(),
+    removals: new Map(),
+    watchers: new Set(),
+    signOutAtOnce: () => auth.signOut(),
+  };
   contexts.set(auth, context);
   if (backend) context.backend = backend;
   return context;

@@ -1,4 +1,4 @@
-import type { Auth, User, UserCredential } from 'firebase/auth';
+import type { Auth, NextFn, Unsubscribe, User, UserCredential } from 'firebase/auth';
 import type { Device } from '../../protocol/device.ts';
 import type { DesktopAuthError } from '../../protocol/errors.ts';
 import type { Links } from './host/types.ts';
@@ -34,6 +34,8 @@ export interface SignInOptions {
   onProgress?: (state: SignInState) => void;
 }
 
+export type DeviceList = (Device & { current: boolean })[];
+
 /** The calls that each entry point has. */
 export interface Api {
   /** Signs in through the system browser. Rejects with a `DesktopAuthError`, at the latest after 10 minutes. */
@@ -56,11 +58,7 @@ export interface Api {
    */
   watchDevice(auth: AnyAuth, onRemoved?: () => void): () => void;
   /** Reports the signed-in user's devices, the most recently seen first. Gives a function that stops it. */
-  onDevicesChanged(
-    auth: AnyAuth,
-    next: (devices: (Device & { current: boolean })[]) => void,
-    onError?: (error: DesktopAuthError) => void,
-  ): () => void;
+  onDevicesChanged(auth: AnyAuth, next: NextFn<DeviceList>, onError?: NextFn<DesktopAuthError>): Unsubscribe;
   /**
    * Makes this installation a device of a user who has just signed in within the app, such as by password. It does
    * nothing for a user who has one, or on the web.

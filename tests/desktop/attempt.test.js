@@ -173,3 +173,9 @@ test('a second click opens the browser again, and a double click does not', asyn
   cancel.abort();
   expect([new Set(await Promise.all(ends)).size, opened]).toEqual([1, [opened[0], opened[0]]]);
 });
+
+test('a call for another site ends the attempt under way, and opens its own link', async () => {
+  const [first, { signInUrl }] = [await startSignIn(), await site()];
+  const second = await startSignIn({ auth: first.auth, signInUrl });
+  expect([(await first.end).code, second.url.split('#')[0]]).toEqual(['desktop-auth/cancelled', signInUrl]);
+});

@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { deleteApp } from 'firebase/app';
 import * as sdk from 'firebase/auth';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { keepDevice } from '../../desktop/client/device/keeper.ts';
+import { ownDevice, settle } from '../../desktop/client/device/loop.ts';
+import { updateSaved } from '../../desktop/client/device/saved.ts';
 import { filePersistence, watchDevice } from '../../desktop/node/index.ts';
 import { AUTH_URL, NAMESPACE, PORTS, PROJECT } from '../../emulator/addresses.ts';
 import { approveSignIn } from '../../emulator/testing.ts';
@@ -186,4 +189,28 @@ test('a sign-in that cannot delete its node has stamped its device when it resol
   const { user, link, claim } = await signedIn({ auth: newAuth({ databaseURL: `${origin}?ns=${NAMESPACE}` }) });
   expect((await devicesOf(user.uid))[claim.deviceId].lastSeenAt).toBeTypeOf('number');
   expect(await nodeOf(link.id)).not.toBeNull();
+});
+
+test('a removal that hangs as the network returns is tried again soon, however long the waits had grown', async () => {
+  const auth = newAuth();
+  const hanging = Promise.withResolvers();
+  const removeDevice = vi.fn().mockReturnValueOnce(hanging.promise).mockResolvedValue();
+  const context = keepDevice(auth, { removeDevice });
+  // The loop also runs by itself at the start, which must be over.
+  await auth.authStateReady();
+  await settle(context);
+  await updateSaved(auth, () => ({ left: [{ uid: 'u', deviceId: 'd', pass: 'p' }] }));
+  const tries = [settle(context, 300_000), settle(context)];
+  await ownDevice(context);
+  hanging.reject(new Error('No answer.'));
+  await Promise.all(tries);
+  await expect.poll(() => removeDevice.mock.calls.length).toBe(2);
+});
+
+test('an app’s own wrapper of signOut still runs', async () => {
+  const auth = newAuth();
+  const wrapper = vi.spyOn(auth, 'signOut');
+  await signedIn({ auth });
+  await sdk.signOut(auth);
+  expect([wrapper.mock.calls.length, auth.currentUser]).toEqual([1, null]);
 });

@@ -40,13 +40,8 @@ async function checkPage({ context, ...request }: Trip): Promise<void> {
   providersFor(request, await context.backend.pageConfig());
 }
 
-export async function finishSignIn(trip: Trip, privateKey: CryptoKey): Promise<UserCredential> {
+async function signIn(trip: Trip, { contents, channel }: Awaited<ReturnType<typeof awaitContents>>) {
   const { context, signal } = trip;
-  signal.throwIfAborted();
-  keepDevice(context.auth);
-  checkPage(trip).catch(tellDeveloper);
-  void preflight(context.auth, ['signInWithCustomToken', 'lookup']);
-  const { contents, channel } = await awaitContents(trip, privateKey);
   trip.show({ status: 'signing-in' });
   const late = () => Promise.reject(new DesktopAuthError('sign-in-failed', { detail: noAnswerFrom(context.auth) }));
   const [credential, removal] = await Promise.all([
@@ -58,4 +53,14 @@ export async function finishSignIn(trip: Trip, privateKey: CryptoKey): Promise<U
   // Otherwise the stamp can wait until this attempt has given back its connection.
   else signal.addEventListener('abort', () => setTimeout(markSeen, 0, context));
   return credential;
+}
+
+export function finishSignIn(trip: Trip, privateKey: CryptoKey): Promise<UserCredential> {
+  const { auth } = trip.context;
+  trip.signal.throwIfAborted();
+  keepDevice(auth);
+  checkPage(trip).catch(tellDeveloper);
+  void preflight(auth, ['signInWithCustomToken', 'lookup']);
+  // Not awaited, so that only the relay holds the key.
+  return awaitContents(trip, privateKey).then((opened) => signIn(trip, opened));
 }

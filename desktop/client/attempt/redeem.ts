@@ -75,13 +75,6 @@ async function undoLink({ context, user: before }: Trip, user: User, draft: User
   if (draft.email && !before?.email) await internals.deleteEmail(context.auth, user);
 }
 
-async function applyCredential(draft: User, credential: AuthCredential, isLinked: boolean, isRepeat: boolean) {
-  // The answer to the last try may be all that was lost.
-  if (isRepeat) await firebase.reload(draft);
-  const isDone = isLinked || (isRepeat && hasProvider(draft, credential.providerId));
-  await (isDone ? firebase.reauthenticateWithCredential : firebase.linkWithCredential)(draft, credential);
-}
-
 async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
   const { context, id, signal } = trip;
   const user = sameUser(trip);
@@ -90,12 +83,14 @@ async function link(trip: Trip, { result, uid }: Contents): Promise<void> {
   if (trip.user && hasProvider(trip.user, credential.providerId)) throw new DesktopAuthError('provider-already-linked');
   signal.throwIfAborted();
   const draft = internals.draftOf(context.auth, user);
-  // With the user's own uid, Firebase has joined the two by their address as the page signed in.
-  await throughOutage(
-    (isRepeat) => applyCredential(draft, credential, Boolean(uid), isRepeat),
-    signal,
-    LINK_TRIES,
-  ).catch((cause: unknown) => {
+  async function apply(isRepeat: boolean) {
+    // The answer to the last try may be all that was lost.
+    if (isRepeat) await firebase.reload(draft);
+    // With the user's own uid, Firebase has joined the two by their address as the page signed in.
+    const isDone = uid || (isRepeat && hasProvider(draft, credential.providerId));
+    await (isDone ? firebase.reauthenticateWithCredential : firebase.linkWithCredential)(draft, credential);
+  }
+  await throughOutage(apply, signal, LINK_TRIES).catch((cause: unknown) => {
     const code = codeOf(cause) ?? '';
     // It can hold the provider's tokens.
     delete Object(cause).customData;

@@ -49,8 +49,8 @@ export async function awaitContents(trip: Trip, privateKey: CryptoKey | undefine
     fail(hasNode && error.code === 'desktop-auth/database-denied' ? new DesktopAuthError('timeout') : error);
   const channel = await openChannel(context, { path: `${SIGN_INS}/${id}`, signal, onError });
   signal.throwIfAborted();
-  const reread = channel.watch(onNode, POLL_MS);
   within(FIRST_ANSWER_MS, answer.promise, unreachable).catch(onError);
+  const reread = channel.watch(onNode, POLL_MS);
   signal.addEventListener('abort', () => {
     answer.resolve();
     opened.reject(new DesktopAuthError('cancelled'));

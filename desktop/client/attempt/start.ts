@@ -22,8 +22,8 @@ import type { SignInOptions, SignInState, Waiting } from '../types.ts';
 type Purpose = Omit<AttemptRequest, 'id' | 'key'>;
 
 export interface Attempt {
-  /** Ends it, unless it has this purpose and time left. */
-  yieldTo(purpose: Purpose): void;
+  /** Ends it, unless it has this purpose, this site and time left. */
+  yieldTo(purpose: Purpose, signInUrl?: string): void;
   /** Adds a caller's signal and progress callback, and gives the result. */
   join(options: SignInOptions): Promise<UserCredential>;
 }
@@ -39,7 +39,7 @@ export async function runAttempt(context: AuthContext, host: Host, options: Sign
   const scopes = options.scopes?.join(' ') || undefined;
   const tenant = context.auth.tenantId ?? undefined;
   const purpose = { ...kind, provider: options.provider, hint: options.loginHint, scopes, tenant };
-  context.attempt?.yieldTo(purpose);
+  context.attempt?.yieldTo(purpose, host.signInUrl);
   context.attempt ??= start(context, host, purpose);
   return context.attempt.join(options);
 }
@@ -124,9 +124,9 @@ function start(context: AuthContext, host: Host, purpose: Purpose): Attempt {
   run().then(finish, (error) => finish(asDesktopAuthError(error, 'sign-in-failed')));
 
   return {
-    yieldTo(next) {
+    yieldTo(next, signInUrl) {
       checkDeadline();
-      if (JSON.stringify(next) !== JSON.stringify(purpose)) cancel();
+      if (JSON.stringify(next) !== JSON.stringify(purpose) || signInUrl !== host.signInUrl) cancel();
     },
     join({ signal: caller, onProgress }) {
       // The user may have closed the tab.

@@ -1,7 +1,7 @@
 // The public calls about the signed-in user's devices.
-import { type Auth, type User, onIdTokenChanged } from 'firebase/auth';
+import { type Auth, type NextFn, type User, onIdTokenChanged } from 'firebase/auth';
 import { v4 as uuid } from 'uuid';
-import { type Device, type DeviceRecords, toDevices } from '../../../protocol/device.ts';
+import { type DeviceRecords, toDevices } from '../../../protocol/device.ts';
 import { DesktopAuthError, asDesktopAuthError, invalidArgument, tellDeveloper } from '../../../protocol/errors.ts';
 import { devicesOf } from '../../../protocol/owner.ts';
 import { isDatabaseKey } from '../../../protocol/paths.ts';
@@ -10,8 +10,9 @@ import { clearOnAbort } from '../../../protocol/wait.ts';
 import type { AuthContext } from '../context.ts';
 import { type ChannelOptions, openChannel } from '../database/channel.ts';
 import { appCheckTokenOf } from '../firebase/app-check.ts';
-import { signOutAtOnce, signedInUser } from '../firebase/auth.ts';
+import { signedInUser } from '../firebase/auth.ts';
 import { replaceTokens } from '../firebase/session.ts';
+import type { DeviceList } from '../types.ts';
 import { keepDevice } from './keeper.ts';
 import { changeSession, onRecordGone, ownDevice, settleBriefly, withLock } from './loop.ts';
 import { askDatabase, markSeen, mayUseDatabase, requestClaim } from './records.ts';
@@ -47,15 +48,16 @@ export async function signOutEverywhere(auth: Auth): Promise<void> {
   await withLock(context, async () => {
     const idToken = await signedInUser(auth).getIdToken();
     await context.backend?.signOutEverywhere(idToken, await appCheckTokenOf(auth.app));
-    await signOutAtOnce(auth);
+    await context.signOutAtOnce();
   });
   await settleBriefly(context);
 }
 
+type OnError = ChannelOptions['onError'];
 type Listen = (channel: Omit<ChannelOptions, 'user'> & { user: User }, deviceId?: string) => Promise<void>;
 
 /** Calls `listen` with the list's place for each session, and again after a failure, until `signal` aborts. */
-function forEachSession(context: AuthContext, signal: AbortSignal, listen: Listen, report?: ChannelOptions['onError']) {
+function forEachSession(context: AuthContext, signal: AbortSignal, listen: Listen, report?: OnError) {
   let current = new AbortController();
   function start(user: User | null): void {
     current.abort();
@@ -101,12 +103,7 @@ export function watchDevice(auth: Auth, signal: AbortSignal, onRemoved?: () => v
   });
 }
 
-export function onDevicesChanged(
-  auth: Auth,
-  signal: AbortSignal,
-  next: (devices: (Device & { current: boolean })[]) => void,
-  onError?: (error: DesktopAuthError) => void,
-): void {
+export function onDevicesChanged(auth: Auth, signal: AbortSignal, next: NextFn<DeviceList>, onError?: OnError): void {
   const context = keepDevice(auth);
   const listen: Listen = async (list, own) => {
     const report = (records: DeviceRecords | null) =>

@@ -6,7 +6,7 @@ import { invalidArgument } from '../../../protocol/errors.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import { type AuthContext, contextOf, hasContext } from '../context.ts';
 import { watchTokenRefreshCsp } from '../database/csp.ts';
-import { aroundSignIn, authOf, listsOurStore, otherStoresOf, signOutAtOnce } from '../firebase/auth.ts';
+import { aroundSignIn, authOf, listsOurStore, otherStoresOf } from '../firebase/auth.ts';
 import { storeOf } from '../firebase/instance.ts';
 import { beforeCopy, deviceIdOf, ignoreLateRefreshes } from '../firebase/session.ts';
 import { purgeIndexedDb } from '../host/purge.ts';
@@ -35,6 +35,7 @@ function refuseToMove(auth: Auth, user: User): void {
 function wrapCalls(context: AuthContext): void {
   const { auth, sessions } = context;
 
+  context.signOutAtOnce = auth.signOut.bind(auth);
   auth.signOut = async () => {
     const user = auth.currentUser;
     const deviceId = user && noteDevice(context, user);
@@ -44,7 +45,7 @@ function wrapCalls(context: AuthContext): void {
       const session = sessions.get(context.own?.deviceId ?? '') ?? user;
       await removeOtherRecords(context, session).catch(traceFailure('removing a deleted user’s devices'));
     }
-    await signOutAtOnce(auth);
+    await context.signOutAtOnce();
     await settleBriefly(context);
   };
 

@@ -5,8 +5,9 @@ import { createBackend } from '../../../protocol/backend.ts';
 import { asDesktopAuthError, codeOf, tellDeveloper } from '../../../protocol/errors.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import { ignore, within } from '../../../protocol/wait.ts';
+import { createQueue } from '../../system/queue.ts';
 import type { AuthContext } from '../context.ts';
-import { isDeleted, keyOf, reloadSavedUser, signOutAtOnce, signedInUser } from '../firebase/auth.ts';
+import { isDeleted, keyOf, reloadSavedUser, signedInUser } from '../firebase/auth.ts';
 import { storeOf } from '../firebase/instance.ts';
 import { claimsOf, cloneUser, replaceTokens } from '../firebase/session.ts';
 import { type SavedDevice, plan, sortDevices } from './plan.ts';
@@ -20,15 +21,14 @@ const LONGEST_RETRY_MS = 300_000;
 /** Runs `work` while no other window or process acts on the device. */
 export function withLock<T>(context: AuthContext, work: () => Promise<T>): Promise<T> {
   const { auth } = context;
-  const result = Promise.resolve(context.queue).then(async () => {
+  context.enqueue ??= createQueue();
+  return context.enqueue(async () => {
     await auth.authStateReady();
     const store = storeOf(auth);
     if (store.withLock) return store.withLock(work);
     // Firebase's own persistences belong to the browser, and so does their lock.
     return globalThis.window?.navigator.locks?.request(keyOf(auth, 'desktopAuthLock'), work) ?? work();
   });
-  context.queue = result.catch(ignore);
-  return result;
 }
 
 /** Brings Auth, the saved devices and the context into line with the store. The caller holds the lock. */
@@ -68,7 +68,7 @@ async function signOutRemoved(context: AuthContext, { pass: _useless, ...own }: 
   trace('signing out, as the device is removed');
   // Without its pass the entry is shorter than before, so that other processes get this news on a full disk too.
   await updateSaved(context.auth, (saved) => ({ ...saved, own, removed: own.deviceId }));
-  await signOutAtOnce(context.auth);
+  await context.signOutAtOnce();
 }
 
 /** After any refusal but a removal, the user stays signed in, and a later try may be admitted. */
@@ -88,15 +88,18 @@ async function claim(context: AuthContext, user: User, own: SavedDevice): Promis
 }
 
 async function applyPlan(context: AuthContext, tryAgain: (error: unknown) => void): Promise<void> {
-  if (isDeleted(context.auth)) return;
+  const { auth, removals } = context;
+  if (isDeleted(auth)) return;
   const { user, session, saved } = await review(context);
   const record = saved.own && [context.goneId, saved.removed].includes(saved.own.deviceId) ? 'gone' : 'unknown';
   let action = plan(session, saved, record);
   if (action === 'remove') {
     // Removals go on outside the lock, so the next action need not wait for them.
-    for (const device of saved.left.filter(({ deviceId }) => !context.removals.has(deviceId))) {
-      const removal = remove(context, device).finally(() => context.removals.delete(device.deviceId));
-      context.removals.set(device.deviceId, removal.catch(tryAgain));
+    for (const device of saved.left) {
+      const { deviceId } = device;
+      const removal = removals.get(deviceId) ?? remove(context, device).finally(() => removals.delete(deviceId));
+      removals.set(deviceId, removal);
+      removal.catch(tryAgain);
     }
     action = plan(session, { ...saved, left: [] }, record);
   }
@@ -114,7 +117,7 @@ export async function settle(context: AuthContext, retryMs = 1000): Promise<void
     context.retry.unref?.();
   }
   await withLock(context, () => applyPlan(context, tryAgain)).catch(tryAgain);
-  await Promise.all(context.removals.values());
+  await Promise.allSettled(context.removals.values());
 }
 
 export const settleBriefly = (context: AuthContext): Promise<void> => within(BRIEF_MS, settle(context), ignore);

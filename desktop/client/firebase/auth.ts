@@ -1,4 +1,4 @@
-// What the SDK's Auth has no public call for.
+// What the SDK's Auth has no public call for: its saved user, its sign-ins, and the persistences that it was given.
 import { type FirebaseApp, getApps } from 'firebase/app';
 import type { Auth, User } from 'firebase/auth';
 import { DesktopAuthError } from '../../../protocol/errors.ts';
@@ -29,9 +29,6 @@ export const internal = (auth: Auth): InternalAuth => auth as InternalAuth;
 
 export const isDeleted = (auth: Auth): boolean => internal(auth)._deleted;
 
-/** Auth's own call, which we wrap with one that waits for the lock. */
-export const signOutAtOnce = (auth: Auth): Promise<void> => Object.getPrototypeOf(auth).signOut.call(auth);
-
 export function signedInUser({ currentUser }: Auth): User {
   if (!currentUser) throw new DesktopAuthError('not-signed-in');
   return currentUser;
@@ -54,7 +51,6 @@ export function aroundSignIn(auth: Auth, around: (user: User, proceed: () => Pro
     user && !isNoSignIn ? around(user, () => update(user)) : update(user, isNoSignIn);
 }
 
-/** A persistence is told only the app's name. */
 function getApp(name: string): FirebaseApp {
   const app = getApps().find((own) => own.name === name);
   if (app && hasAuth(app)) return app;
@@ -63,7 +59,7 @@ function getApp(name: string): FirebaseApp {
 
 const persistencesOf = (app: FirebaseApp) => [providerOf(app).getOptions().persistence ?? []].flat();
 
-/** Unlike `getAuth`, this does not bring the SDK's pop-up code into the app. */
+/** A persistence is told only the app's name. Unlike `getAuth`, this does not bring the SDK's pop-up code into the app. */
 export const authOf = (appName: string): Auth => providerOf(getApp(appName)).getImmediate();
 
 export const otherStoresOf = (auth: Auth): Store[] =>

@@ -4,19 +4,10 @@ import type { Auth } from 'firebase/auth';
 import { type DesktopAuthError, misconfigured } from '../../../protocol/errors.ts';
 import type { InternalAuth, Store } from './auth.ts';
 
-interface AuthProvider {
+interface Provider<T> {
   isInitialized(): boolean;
-  getImmediate(): Auth;
+  getImmediate(options?: { optional: true }): T;
   getOptions(): { persistence?: new () => Store };
-}
-
-interface AppCheckProvider {
-  getImmediate(options: { optional: true }): { getToken(forceRefresh?: boolean): Promise<{ token: string }> } | null;
-}
-
-interface Container {
-  getProvider(name: 'auth'): AuthProvider;
-  getProvider(name: 'app-check-internal'): AppCheckProvider;
 }
 
 export const twoCopies = (): DesktopAuthError =>
@@ -24,9 +15,8 @@ export const twoCopies = (): DesktopAuthError =>
     'The app has two copies of firebase, so a sign-out would leave its device. Keep one: see npm ls firebase.',
   );
 
-export const containerOf = (app: FirebaseApp): Container => (app as unknown as { container: Container }).container;
-
-export const providerOf = (app: FirebaseApp): AuthProvider => containerOf(app).getProvider('auth');
+export const providerOf = <T = Auth>(app: FirebaseApp, name = 'auth'): Provider<T> =>
+  (app as unknown as { container: { getProvider(name: string): Provider<T> } }).container.getProvider(name);
 
 export const hasAuth = (app: FirebaseApp): boolean => providerOf(app).isInitialized();
 

@@ -4,23 +4,17 @@ import { type Auth, type User, inMemoryPersistence, initializeAuth, updateCurren
 import { type Database, getDatabase, goOffline, goOnline } from 'firebase/database';
 import { borrowAppCheck } from './app-check.ts';
 
-interface Connection {
-  database: Database;
-  auth: Auth;
-  /** The developer's app that used it last. */
-  borrower: firebase.FirebaseApp;
-}
-
 // Deleting a Firebase app leaves its database's timers and window listeners behind for good. So apps that have gone
 // offline are used again: there are never more than were needed at once.
-const idle = new Map<string, Connection[]>();
+const idle = new Map<string, ReturnType<typeof create>[]>();
 let created = 0;
 
-function create(auth: Auth, url: URL): Connection {
+function create(auth: Auth, url: URL) {
   created++;
   const app = firebase.initializeApp(auth.app.options, `firebase-desktop-auth-${created}`);
   // Not the developer's app, so it stays out of getApps().
   (firebase as { _apps?: Map<string, unknown> })._apps?.delete(app.name);
+  // The developer's app that used it last.
   const lent = { borrower: auth.app };
   borrowAppCheck(app, () => lent.borrower);
   const ownAuth = initializeAuth(app, { persistence: inMemoryPersistence });

@@ -11,10 +11,9 @@ const bridge = () => (globalThis as { [GLOBAL]?: Bridge })[GLOBAL];
 /** True in an Electron window that has our preload script. */
 export const isDesktop = (): boolean => Boolean(bridge());
 
-async function call<M extends keyof Calls>(
-  method: M,
-  ...args: Parameters<Calls[M]>
-): Promise<Awaited<ReturnType<Calls[M]>>> {
+type Answer<M extends keyof Calls> = Awaited<ReturnType<Calls[M]>>;
+
+async function call<M extends keyof Calls>(method: M, ...args: Parameters<Calls[M]>): Promise<Answer<M>> {
   if (typeof window === 'undefined') {
     throw new DesktopAuthError('wrong-process', {
       detail: 'firebase-desktop-auth is for a window; use /main or /node here.',
@@ -22,7 +21,7 @@ async function call<M extends keyof Calls>(
   }
   const result = (await bridge()?.call(method, args)) ?? { error: 'not-installed' as ErrorName };
   if ('error' in result) throw new DesktopAuthError(result.error, { detail: result.detail });
-  return result.value as Awaited<ReturnType<Calls[M]>>;
+  return result.value as Answer<M>;
 }
 
 const receivers = new Map<string, (value: Return) => void>();
