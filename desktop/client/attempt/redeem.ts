@@ -10,7 +10,6 @@ import { throughOutage } from '../../../protocol/retry.ts';
 import { traceFailure } from '../../../protocol/trace.ts';
 import { changeSession } from '../device/loop.ts';
 import { openSession, requestClaim } from '../device/records.ts';
-import { signedInUser } from '../firebase/auth.ts';
 import * as internals from '../firebase/session.ts';
 import type { Trip } from './finish.ts';
 
@@ -20,7 +19,7 @@ const IN_USE = /^auth\/((credential|email)-already-in-use|account-exists-with-di
 
 /** The user who began the attempt, if they are still signed in. */
 function sameUser({ context, user: before }: Trip): User {
-  const user = signedInUser(context.auth);
+  const user = internals.signedInUser(context.auth);
   if (user.uid !== before?.uid) throw new DesktopAuthError('user-mismatch');
   return user;
 }

@@ -73,8 +73,12 @@ export async function awaitContents(trip: Trip, privateKey: CryptoKey | undefine
     if (!envelopes.size && !signal.aborted) tellDeveloper(misconfigured(TWO_DATABASES));
   }
 
-  // With an envelope at hand, the code may only be mistyped, so the attempt goes on.
-  const onSilence = (error: DesktopAuthError) => (envelopes.size ? traceFailure('reading afresh') : fail)(error);
+  function onSilence(error: DesktopAuthError): void {
+    // With an envelope at hand, the code may only be mistyped, so the attempt goes on.
+    if (envelopes.size) traceFailure('reading the node afresh')(error);
+    else fail(error);
+  }
+
   trip.onReady(async (text) => {
     const code = parseCode(text);
     if (!code) throw new DesktopAuthError('invalid-code');

@@ -20,6 +20,8 @@ import type { SignInOptions, SignInState, Waiting } from '../types.ts';
 
 /** What a call asks for. */
 type Purpose = Omit<AttemptRequest, 'id' | 'key'>;
+/** The part of it that is not among the public options. */
+type Kind = Pick<Purpose, 'op' | 'credential' | 'prompt'>;
 
 export interface Attempt {
   /** Ends it, unless it has this purpose, this site and time left. */
@@ -33,7 +35,7 @@ const DOUBLE_CLICK_MS = 1000;
 const DEADLINE_CHECK_MS = 1000;
 
 /** Starts an attempt, or joins the one under way, so that a double click opens one browser tab. */
-export async function runAttempt(context: AuthContext, host: Host, options: SignInOptions, kind: Purpose) {
+export async function runAttempt(context: AuthContext, host: Host, options: SignInOptions, kind: Kind) {
   if (options.signal?.aborted) throw new DesktopAuthError('cancelled');
   if (!Array.isArray(options.scopes ?? [])) throw invalidArgument('scopes must be a list.');
   const scopes = options.scopes?.join(' ') || undefined;

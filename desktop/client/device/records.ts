@@ -4,6 +4,7 @@ import { decodeJwt } from 'jose/jwt/decode';
 import type { Proof } from '../../../protocol/backend.ts';
 import { codeOf } from '../../../protocol/errors.ts';
 import { devicesOf } from '../../../protocol/owner.ts';
+import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
 import { trace, traceFailure } from '../../../protocol/trace.ts';
 import type { AuthContext } from '../context.ts';
 import type { Method } from '../database/channel.ts';
@@ -29,7 +30,7 @@ export function mayUseDatabase(user: User): boolean {
 /** Trades a custom token for a session, and saves its device. If no Auth takes it up, the loop removes its record. */
 export async function openSession(context: AuthContext, token: string, pass: string | undefined, signal: AbortSignal) {
   const { auth, backend } = context;
-  const { uid, claims } = decodeJwt<{ uid: string; claims: { desktopAuth: { deviceId: string } } }>(token);
+  const { uid, claims } = decodeJwt<{ uid: string; claims: { desktopAuth: DesktopAuthClaim } }>(token);
   const device = { uid, deviceId: claims.desktopAuth.deviceId, pass, signInUrl: backend?.signInUrl };
   const saving = updateSaved(auth, (saved) => withDevices(saved, device)).catch(traceFailure('saving the device'));
   const session = await exchangeCustomToken(auth, token, signal).finally(() => saving);

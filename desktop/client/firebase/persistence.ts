@@ -50,7 +50,7 @@ export function persistenceOver(storage: AuthStorage, backend?: Backend): Persis
       this.bases.set(key, value);
       const appName = /^firebase:authUser:[^:]*:(.*)/.exec(key)?.[1];
       if (!appName) return JSON.parse(value ?? 'null');
-      const isHeldLater = () => import('./auth.ts').then((auth) => auth.isHeldLater(appName, this, key));
+      const isHeldLater = () => import('./apps.ts').then((apps) => apps.isHeldLater(appName, this, key));
       // Asking can make the keychain prompt, so it waits until there is a user. Each SDK reads the answer after this.
       if (isFirst && (value ?? (await isHeldLater().catch(() => true)))) {
         this._shouldAllowMigration = await storage.remembers();

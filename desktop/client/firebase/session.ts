@@ -1,6 +1,7 @@
 // Reads and replaces the tokens of a Firebase user. The SDK has no public call for it.
 import { type Auth, type User, type UserCredential, signInWithCustomToken } from 'firebase/auth';
 import { decodeJwt } from 'jose/jwt/decode';
+import { DesktopAuthError } from '../../../protocol/errors.ts';
 import type { DesktopAuthClaim } from '../../../protocol/paths.ts';
 import type { ProviderResult } from '../../../protocol/provider-result.ts';
 import { throughOutage } from '../../../protocol/retry.ts';
@@ -27,6 +28,11 @@ interface InternalUser extends User {
 }
 
 const inner = (user: User) => user as InternalUser;
+
+export function signedInUser({ currentUser }: Auth): User {
+  if (!currentUser) throw new DesktopAuthError('not-signed-in');
+  return currentUser;
+}
 
 /** From the token at hand, so it also works offline. */
 export const claimsOf = (user: User): Claims => decodeJwt<Claims>(inner(user).stsTokenManager.accessToken);
